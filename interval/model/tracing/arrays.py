@@ -21,14 +21,6 @@ _INITIAL = (Term, np.ndarray, *NUMBERS)  # but not NumPy's marks for no value
 class TermArray(np.ndarray[Any, np.dtype[np.object_]]):
     """An array whose entries are terms or numbers. NumPy moves them about, and `RULES` computes with them."""
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        return run_ufunc(ufunc, method, inputs, options)
-
-    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
-        from interval.model.tracing.routines import run_routine
-
-        return run_routine(function, args, options)
-
     def __getitem__(self, key: Any) -> Any:
         return super().__getitem__(key if type(key) is int else _constant_key(key))
 
@@ -100,10 +92,23 @@ def dot(left: Iterable[Any], right: Iterable[Any]) -> Any:
     return total([_product(a, b) for a, b in pairs if not (_vanishes(a, b) or _vanishes(b, a))])
 
 
-def run_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[str, Any]) -> Any:
+def scalar_attribute(term: Term, name: str) -> Any:
+    """On a plain array of objects, np.sin calls each entry's `sin`. And NumPy's scalars have methods."""
+    if name in RULES:
+        return partial(RULES[name], term)
+    if name in ("real", "T"):
+        return term
+    if name in ("item", "sum", "mean", "prod", "min", "max", "clip", "reshape", "ravel", "flatten"):
+        return getattr(term_array(term), name)
+    if name in ("copy", "squeeze", "astype"):
+        return lambda *args, **options: getattr(term_array(term), name)(*args, **options).item()
+    raise AttributeError(f"a term has no attribute {name!r}")
+
+
+def run_ufunc(_: Any, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
     (out,) = options.pop("out", (None,))[:1]
     if (dtype := np.dtype(options.pop("dtype", None))).kind in "iu":
-        inputs = [_as_integers(operand, dtype) for operand in inputs]
+        inputs = tuple(_as_integers(operand, dtype) for operand in inputs)
     options.pop("casting", None)
     if options.pop("where", True) is not True:
         raise refusal("`where=` cannot be traced. Write np.where(condition, a, b).")

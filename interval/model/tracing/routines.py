@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from interval.model.tracing import term
+import interval.model.tracing.term as term
 from interval.model.tracing.arrays import (
     TermArray,
     entrywise,
@@ -27,7 +27,7 @@ from interval.model.tracing.ufuncs import PI, never_nan
 LARGEST_MATRIX = 8
 
 
-def run_routine(function: Any, args: Any, options: dict[str, Any]) -> Any:
+def run_routine(_: Any, function: Any, types: Any, args: Any, options: dict[str, Any]) -> Any:
     if function in ROUTINES:
         return ROUTINES[function](*args, **options)
     if function in _LIKE and np.dtype(options.get("dtype") or float).kind == "f":

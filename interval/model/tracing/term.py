@@ -5,7 +5,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
-from typing import Any, NoReturn, Self
+from typing import Any, ClassVar, NoReturn, Self
 
 import numpy as np
 
@@ -141,10 +141,11 @@ def where(condition: Any, a: Any, b: Any) -> Any:
 
 
 class Term:
-    """A real function of the variables."""
+    """A real function of the variables. The package's `__init__` connects it to NumPy."""
 
     __slots__ = ("node",)
     shape, ndim, size = (), 0, 1
+    __getattr__: ClassVar[Callable[["Term", str], Any]]
 
     def __init__(self, node: Expression) -> None:
         count_operation()
@@ -187,13 +188,13 @@ class Term:
         return apply("ceil", self)
 
     def __trunc__(self) -> Any:
-        return self.trunc()
+        return self.__getattr__("trunc")()
 
     def __round__(self, digits: int | None = None) -> Any:
         if not digits:
-            return self.rint()
+            return self.__getattr__("rint")()
         scale = Fraction(10) ** int(digits)
-        return (self * scale).rint() / scale
+        return round(self * scale) / scale
 
     def __xor__(self, other: Any) -> Any:
         raise refusal("`^` is not a power in Python. Write x**2.")
@@ -217,31 +218,6 @@ class Term:
 
     def __index__(self) -> NoReturn:
         self.__int__()
-
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        from interval.model.tracing.arrays import run_ufunc
-
-        return run_ufunc(ufunc, method, inputs, options)
-
-    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
-        from interval.model.tracing.routines import run_routine
-
-        return run_routine(function, args, options)
-
-    def __getattr__(self, name: str) -> Any:
-        """On a plain array of objects, np.sin calls each entry's `sin`. And NumPy's scalars have methods."""
-        from interval.model.tracing.arrays import term_array
-        from interval.model.tracing.ufuncs import RULES
-
-        if name in RULES:
-            return lambda *others: RULES[name](self, *others)
-        if name in ("real", "T"):
-            return self
-        if name in ("item", "sum", "mean", "prod", "min", "max", "clip", "reshape", "ravel", "flatten"):
-            return getattr(term_array(self), name)
-        if name in ("copy", "squeeze", "astype"):
-            return lambda *args, **options: getattr(term_array(self), name)(*args, **options).item()
-        raise AttributeError(f"a term has no attribute {name!r}")
 
     def __deepcopy__(self, memo: Any) -> Self:
         return self
