@@ -10,12 +10,17 @@ from evolution.landscape import Array, Landscape, Mask
 ITERATIONS = 100
 # SLSQP is dense, and holds the GIL for a time that grows with the cube of the size.
 LARGEST_CONSTRAINED = 250
+# Of constraints times free variables. At this size, one iteration of SLSQP takes about half a second.
+LARGEST_JACOBIAN = 250_000
+# The derivatives come as a dense array over all variables, fixed ones too. This many fill 160 MB.
+MOST_DERIVATIVES = 20_000_000
 # A rough minimum is refined if it misses the constraints, and the value to beat, by no more than this.
 PROMISING = 1e-4
 # How far inside a constraint to land, relative to the size of its terms. Rounding decides which one holds.
 MARGINS = (1e-15, 1e-13, 1e-11)
 # SLSQP's exit modes for more equalities than variables, and for dependent ones.
-OVERDETERMINED = (2, 6, 7)
+TOO_MANY_EQUALITIES = 2
+OVERDETERMINED = (TOO_MANY_EQUALITIES, 6, 7)
 
 
 def polish(landscape: Landscape, start: Array, cutoff: float = math.inf) -> Array:
@@ -25,8 +30,7 @@ def polish(landscape: Landscape, start: Array, cutoff: float = math.inf) -> Arra
     """
     fixed = np.column_stack([start, start])
     landscape = replace(landscape, domain=np.where(landscape.integer[:, None], fixed, landscape.domain))
-    free = int(np.count_nonzero(landscape.domain[:, 0] < landscape.domain[:, 1]))
-    if free == 0 or (len(landscape.ranges) and free > LARGEST_CONSTRAINED):
+    if not np.isfinite(start).all() or not _has_workable_size(landscape):
         return start[None]
     with np.errstate(all="ignore"):
         x, exit_mode = LocalProblem(landscape, start).solve(as_bands=False)
@@ -39,6 +43,16 @@ def polish(landscape: Landscape, start: Array, cutoff: float = math.inf) -> Arra
         if _is_promising(landscape, refined, cutoff):
             x = refined
         return np.array([step_inside(landscape, x, margin) for margin in MARGINS])
+
+
+def _has_workable_size(landscape: Landscape) -> bool:
+    variables, constraints = len(landscape.domain), len(landscape.ranges)
+    free = int(np.count_nonzero(landscape.domain[:, 0] < landscape.domain[:, 1]))
+    # Differences need a point for each variable.
+    rows = 1 + constraints + (variables if landscape.jacobian is None else 0)
+    if free == 0 or rows * variables > MOST_DERIVATIVES:
+        return False
+    return not constraints or (free <= LARGEST_CONSTRAINED and constraints * free <= LARGEST_JACOBIAN)
 
 
 def _is_promising(landscape: Landscape, x: Array, cutoff: float) -> bool:
@@ -63,7 +77,12 @@ def step_inside(landscape: Landscape, x: Array, margin: float) -> Array:
             break
         held |= miss != 0
         step = np.zeros_like(x)
-        step[free] = np.linalg.lstsq(slopes[held][:, free], miss[held], rcond=None)[0]
+        try:
+            step[free] = np.linalg.lstsq(slopes[held][:, free], miss[held], rcond=None)[0]
+        except np.linalg.LinAlgError:
+            break
+        if not np.isfinite(x + step).all():
+            break
         free &= (x_low <= x + step) & (x + step <= x_high)
         x = np.clip(x + step, x_low, x_high)
     return x
@@ -90,6 +109,9 @@ class LocalProblem:
 
         low, high = self._landscape.ranges.T
         exact = np.isfinite(low) & np.isfinite(high) & (not as_bands)
+        if np.count_nonzero(exact) > len(self._z0):
+            # SLSQP would write past its workspace before it said so, and that aborts the process.
+            return self._start, TOO_MANY_EQUALITIES
         constraints = [
             self._constraint(kind, rows, sign, edge)
             for kind, rows, sign, edge in (

@@ -8,7 +8,10 @@ import numpy as np
 
 from interval.program import Array, Program, ProvenPoint
 
-LARGEST_DIMENSION = 200  # SLSQP is dense, and one run cannot be interrupted
+# SLSQP is dense, and one run cannot be interrupted. The second limit is on constraints times variables.
+LARGEST_DIMENSION, LARGEST_JACOBIAN = 200, 40_000
+# It stands for a value that is not finite: a line search steps back from it, where a NaN would end it.
+HUGE = 1e30
 
 
 class LocalSolver:
@@ -17,10 +20,12 @@ class LocalSolver:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._due = 0
+        variables, sides = len(program.domain), int(np.isfinite(program.ranges).sum())
+        self._fits = 0 < variables <= LARGEST_DIMENSION and sides * variables <= LARGEST_JACOBIAN
         self.statistics = {"calls": 0, "seconds": 0.0, "successes": 0, "halvings": 0.0}
 
     def is_due(self, nodes: int) -> bool:
-        return nodes >= self._due and 0 < len(self._program.domain) <= LARGEST_DIMENSION
+        return nodes >= self._due and self._fits
 
     def nodes_until_due(self, nodes: int, most: int) -> int:
         """A slice ends there, so that the clock has no say in where the solver runs."""
@@ -44,19 +49,24 @@ class LocalSolver:
         program = self._program
         rows, sides = np.nonzero(np.isfinite(program.ranges))
         signs, ends = 1 - 2 * sides, program.ranges[rows, sides]
+        # An equality is two inequalities, since SLSQP corrupts the heap if equalities outnumber variables.
         slacks: dict[str, Any] = {
             "type": "ineq",
-            "fun": lambda x: signs * (program.estimate(x[None])[1][0, rows] - ends),
-            "jac": lambda x: signs[:, None] * program.estimate_jacobian(x)[1 + rows],
+            "fun": lambda x: _finite(signs * (program.estimate(x[None])[1][0, rows] - ends), -HUGE),
+            "jac": lambda x: _finite(signs[:, None] * program.estimate_jacobian(x)[1 + rows], 0.0),
         }
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             found = minimize(
-                lambda x: program.estimate(x[None])[0][0],
+                lambda x: _finite(program.estimate(x[None])[0], HUGE)[0],
                 start,
-                jac=lambda x: program.estimate_jacobian(x)[0],
+                jac=lambda x: _finite(program.estimate_jacobian(x)[0], 0.0),
                 method="SLSQP",
                 bounds=program.domain,
                 constraints=[slacks] if len(rows) else [],
                 options={"ftol": 1e-13, "maxiter": 60},
             )
-        return np.asarray(found.x, dtype=float)
+        return np.asarray(found.x, dtype=float) if np.isfinite(found.x).all() else start
+
+
+def _finite(numbers: Array, stand_in: float) -> Array:
+    return np.where(np.isfinite(numbers), numbers, stand_in)

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+import scipy.optimize
 
 from evolution.polish import polish
 from tests.support.landscapes import BAND, bowl, landscape
@@ -41,3 +42,33 @@ def test_integers_stay_as_they_are():
 def test_a_start_where_nothing_is_defined_is_returned():
     nowhere = landscape(lambda x: np.sqrt(x[:, 0]), [(-5, 5)], zero=[lambda x: np.log(x[:, 0])])
     assert polish(nowhere, np.array([-3.0])).tolist()[0] == [-3]
+
+
+def test_slsqp_never_gets_more_equalities_than_variables(monkeypatch):
+    """It would corrupt the heap. Here, fixing the integer leaves three equalities in two variables."""
+    minimize = scipy.optimize.minimize
+
+    def checked(function, start, constraints, **options):
+        assert sum(len(each["fun"](start)) for each in constraints if each["type"] == "eq") <= len(start)
+        return minimize(function, start, constraints=constraints, **options)
+
+    monkeypatch.setattr(scipy.optimize, "minimize", checked)
+    rules = [lambda x: x[:, 0] - 2, lambda x: x[:, 0] ** 2 - 4, lambda x: x[:, 1] + x[:, 2] - 2 * x[:, 0]]
+    mixed = landscape(bowl, [(-5, 5)] * 3, [lambda x: x[:, 1] - 4], rules, integer=[True, False, False])
+    assert least_feasible_value(mixed, [2, 0, 3]) == pytest.approx(3, abs=1e-6)
+
+
+@pytest.mark.parametrize(("variables", "constraints"), [(100, 3000), (100_000, 0)])
+def test_a_problem_too_large_for_dense_algebra_is_left_alone(variables, constraints):
+    large = landscape(bowl, [(-5, 5)] * variables, at_most_zero=[lambda x: x[:, 0] - 4] * constraints)
+    assert not polish(large, np.zeros(variables)).any()
+
+
+@pytest.mark.parametrize("slope", [1e-320, 1e308])
+def test_extreme_slopes_lead_to_no_point_that_is_not_finite(slope):
+    def objective(points):
+        assert np.isfinite(points).all()
+        return points[:, 1] ** 2
+
+    extreme = landscape(objective, [(-np.inf, np.inf)] * 2, at_most_zero=[lambda x: slope * x[:, 0] + 1e-5])
+    assert np.isfinite(polish(extreme, np.array([1.0, 1.0]))).all()
