@@ -13,6 +13,8 @@ from evolution.options import EvolutionOptions
 ELITE_SHARE = 0.15
 # The chance that a trial tries a new W, and likewise a new CR.
 RENEWAL = 0.1
+# A smaller W would hardly move a point. It is jDE's own limit.
+LEAST_WEIGHT = 0.1
 
 
 def random_bases(points: Array, order: Indices, rng: Generator) -> Indices:
@@ -111,7 +113,7 @@ class DifferentialEvolution:
     def __init__(self, points: Array, toolbox: Toolbox, options: EvolutionOptions, rng: Generator) -> None:
         self._toolbox = toolbox
         self._rng = rng
-        self._weight = Control(options.weight, len(points), 0.1, rng)
+        self._weight = Control(options.weight, len(points), LEAST_WEIGHT, rng)
         self._rate = Control(options.crossover_rate, len(points), 0.0, rng)
 
     def propose(self, points: Array, order: Indices, confine: Callable[[Array, Array], Array]) -> Array:

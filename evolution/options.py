@@ -6,7 +6,7 @@ from functools import partial
 
 from deap.base import Toolbox
 
-from evolution.checks import (
+from option_checks import (
     Check,
     check_fields,
     choice,

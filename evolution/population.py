@@ -20,8 +20,10 @@ ALGORITHMS: dict[Algorithm, type[DifferentialEvolution | ParticleSwarm]] = {
 PRECISION = 1e-9
 # A run is over when its median individual has made no progress for this many generations.
 STAGNATION = 60
-# Unless its size is set, the population grows by this factor with each run, up to a ceiling.
-GROWTH, LARGEST_SIZE = 1.3, 400
+# Unless its size is set, the first run has so many individuals for each variable, within these limits.
+SIZE_PER_VARIABLE, FIRST_SIZES = 20, (40, 200)
+# Each of the first restarts enlarges it by this factor, up to a ceiling, so that it searches more widely.
+GROWTH, GROWING_RESTARTS, LARGEST_SIZE = 1.3, 10, 400
 # The share of kicks that draw variables anew.
 REDRAWING = 0.6
 
@@ -87,6 +89,11 @@ class Population:
             if scores.excess.size:
                 np.copyto(self._scores.excess, scores.excess, where=won[:, None])
 
+    def evaluate(self, points: Array) -> tuple[Array, Array]:
+        """As the landscape does. The points count in `evaluations`."""
+        self.evaluations += len(points)
+        return self._landscape.evaluate(points)
+
     def welcome(self, points: Array, only_best: bool = False) -> int:
         """Let each point, or only the best, challenge one of the worst individuals. Counts the winners."""
         genes = self._encoding.decode(points[: self.size // 2])
@@ -142,8 +149,8 @@ class Population:
     def _size(self, known: int) -> int:
         if self._options.population is not None:
             return self._options.population
-        first = min(max(20 * len(self._landscape.domain), 40), 200)
-        return min(max(int(first * GROWTH ** min(self.restarts, 10)), known), LARGEST_SIZE)
+        first = np.clip(SIZE_PER_VARIABLE * len(self._landscape.domain), *FIRST_SIZES)
+        return min(max(int(first * GROWTH ** min(self.restarts, GROWING_RESTARTS)), known), LARGEST_SIZE)
 
     def _confine(self, trials: Array, origins: Array) -> Array:
         confined: Array = self._toolbox.confine(trials, origins, self._encoding.domain, self._rng)
@@ -152,8 +159,7 @@ class Population:
     def _score(self, genes: Array) -> Scores:
         """Evaluate, never outside the bounds, and keep the record."""
         points = self._encoding.decode(genes)
-        values, bodies = self._landscape.evaluate(points)
-        self.evaluations += len(points)
+        values, bodies = self.evaluate(points)
         if self._penalizes:
             overshoot = np.abs(genes - np.clip(genes, *self._encoding.domain.T)).sum(axis=1)
             bodies = np.column_stack([bodies, overshoot])

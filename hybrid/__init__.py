@@ -1,18 +1,16 @@
 """Global optimization with a proof: differential evolution beside an interval branch and bound."""
 
-import sys
 from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from evolution.options import EvolutionOptions as EvolutionOptions
-    from hybrid.compare import compare as compare
     from hybrid.comparison import Comparison as Comparison
-    from hybrid.load import load as load
-    from hybrid.minimize import minimize as minimize
+    from hybrid.comparison.runs import compare as compare
+    from hybrid.inputs.load import load as load
     from hybrid.progress import Progress as Progress
     from hybrid.result import Result as Result
+    from hybrid.scipy_api.minimize import minimize as minimize
     from hybrid.solve import solve_hybrid as solve_hybrid
     from interval.model.errors import ModelError as ModelError
     from interval.model.problem import Problem as Problem
@@ -27,31 +25,22 @@ _HOMES = {
     "Progress": "hybrid.progress",
     "Result": "hybrid.result",
     "SearchOptions": "interval.options",
-    "compare": "hybrid.compare",
-    "load": "hybrid.load",
-    "minimize": "hybrid.minimize",
+    "compare": "hybrid.comparison.runs",
+    "load": "hybrid.inputs.load",
+    "minimize": "hybrid.scipy_api.minimize",
     "solve_hybrid": "hybrid.solve",
 }
 
+if not TYPE_CHECKING:
+    __all__ = list(_HOMES)
 
-class _Package(ModuleType):
-    def __getattr__(self, name: str) -> object:
+    def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'hybrid' has no attribute {name!r}")
         try:
             return getattr(import_module(_HOMES[name]), name)
-        except AttributeError as error:  # `from hybrid import` would hide it behind "cannot import name"
+        except AttributeError as error:  # `from hybrid import` would hide it behind "cannot import name".
             raise ImportError(f"hybrid.{name} failed to load: {error}") from error
 
-    def __setattr__(self, name: str, value: object) -> None:
-        """Importing the module `hybrid.load` must not hide the function `hybrid.load`."""
-        if not (name in _HOMES and isinstance(value, ModuleType)):
-            super().__setattr__(name, value)
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *_HOMES]
-
-
-if not TYPE_CHECKING:
-    __all__ = list(_HOMES)
-    sys.modules[__name__].__class__ = _Package
+    def __dir__() -> list[str]:
+        return [*globals(), *_HOMES]

@@ -10,10 +10,21 @@ from enum import Enum, StrEnum
 from functools import partial
 from typing import Any
 
-from evolution.checks import Check, check_fields, choice, flag, number, optional, positive, whole
 from evolution.options import EvolutionOptions
-from hybrid.machine import usable_cores, usable_memory
+from hybrid.environment.machine import usable_cores, usable_memory
 from interval.options import SearchOptions, resolve
+from option_checks import (
+    Check,
+    check_fields,
+    choice,
+    flag,
+    nonnegative,
+    number,
+    optional,
+    positive,
+    text,
+    whole,
+)
 
 
 class Mode(StrEnum):
@@ -67,6 +78,10 @@ class Settings:
         mapping["evolution"] = _plain_fields(self.evolution)
         mapping["evolution"]["toolbox"] = self.evolution.own_operators or None
         return mapping
+
+    @property
+    def presolves(self) -> bool:
+        return bool(resolve(self.strategy, self.search).presolve)
 
     def completed(self) -> "Settings":
         """With a value for each option that was left to the machine or to chance."""
@@ -137,17 +152,11 @@ def _duration(name: str, value: Any) -> float | None:
     return None if seconds == math.inf else seconds
 
 
-def _text(name: str, value: Any) -> str:
-    if not isinstance(value, str):
-        raise ValueError(f"{name} must be a name, not {value!r}.")
-    return value
-
-
 _CHECKS: dict[str, Check] = {
     "mode": partial(choice, choices=Mode),
-    "strategy": _text,
+    "strategy": text,
     "eps_obj": positive,
-    "eps_eq": partial(number, wanted="zero or a positive, finite number", holds=lambda x: 0 <= x < math.inf),
+    "eps_eq": nonnegative,
     "all_minimizers": flag,
     "eps_x": positive,
     "time_limit": optional(_duration),

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybrid.formats.printing import enclosure, rounded_down, rounded_up
 from hybrid.options import Settings
-from hybrid.printing import enclosure, rounded_down, rounded_up
 from interval.search import Array, Minimizer
 
 FORMAT_VERSION = 1

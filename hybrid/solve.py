@@ -2,16 +2,29 @@
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from evolution import EvolutionOptions
-from hybrid.options import Settings
+from hybrid.cooperation.exchange import Exchange
+from hybrid.cooperation.loop import cooperate, evolve, offer_known_points
+from hybrid.cooperation.memetic import import_libraries
+from hybrid.cooperation.population_runner import population_runner
+from hybrid.cooperation.search_factory import SearchMaker, make_search
+from hybrid.cooperation.search_runner import SearchRunner
+from hybrid.cooperation.state import SolveState
+from hybrid.inputs.task import STATEMENT, Task, check_fit, read_task
+from hybrid.observers.progress_line import ProgressLine
+from hybrid.observers.reporter import Callback, Observer, Reporter
+from hybrid.options import Mode, Settings
 from hybrid.progress import Progress
-from hybrid.result import Result
-from hybrid.run import run
-from hybrid.task import read_task
+from hybrid.result import Result, Status
+from hybrid.runtime.limits import Limits
+from hybrid.runtime.request import Request
 from interval.options import SearchOptions
 
 
@@ -74,36 +87,52 @@ def solve_hybrid(
         ModelError: the problem or the checkpoint cannot be used.
         ValueError: an option has a wrong value.
     """
-    settings = Settings.from_mapping(
-        {
-            "mode": mode,
-            "strategy": strategy,
-            "eps_obj": eps_obj,
-            "eps_eq": eps_eq,
-            "all_minimizers": all_minimizers,
-            "eps_x": eps_x,
-            "time_limit": time_limit,
-            "node_limit": node_limit,
-            "memory_limit": memory_limit,
-            "threads": threads,
-            "seed": seed,
-            "deterministic": deterministic,
-            "search": search,
-            "evolution": evolution,
-        }
-    )
+    given = locals()
+    settings = Settings.from_mapping({option.name: given[option.name] for option in fields(Settings)})
     if callback is not None and not callable(callback):
         raise ValueError(f"callback must be a function of one argument, not {callback!r}.")
     if not isinstance(checkpoint, str | os.PathLike | None):
         raise ValueError(f"checkpoint must be the path of a file, not {checkpoint!r}.")
-    task = read_task(
-        problem,
-        settings,
-        bounds=bounds,
-        args=args,
-        constraints=constraints,
-        integrality=integrality,
-        maximize=maximize,
-        x0=x0,
-    )
+    task = read_task(problem, settings, bounds=bounds, **{name: given[name] for name in STATEMENT})
     return run(task, settings, checkpoint=checkpoint, callback=callback, progress=progress)
+
+
+def run(
+    task: Task,
+    settings: Settings,
+    *,
+    checkpoint: str | os.PathLike[str] | None = None,
+    callback: Callback | None = None,
+    progress: bool | str = False,
+    observer: Observer | None = None,
+    maker: SearchMaker = make_search,
+) -> Result:
+    """Solve a task that has been read. `progress` may be a label for the progress line."""
+    check_fit(task, settings)
+    if settings.mode is Mode.EVOLUTION:
+        import_libraries(settings.evolution)
+    limits = Limits(settings)
+    request = Request(task, settings.completed(), limits, None if checkpoint is None else Path(checkpoint))
+
+    exchange = Exchange(settings.eps_obj, limits.seconds)
+    search, population = SearchRunner(request, exchange, maker), population_runner(request, exchange)
+    with closing(ProgressLine(progress if isinstance(progress, str) else "")) as line:
+        callbacks = [each for each in (line.show if progress else None, callback) if each]
+        reporter = Reporter(SolveState(request, exchange, search, population), observer, callbacks)
+        status = Status.INTERRUPTED
+        try:
+            offer_known_points(request, exchange)
+            if settings.mode is Mode.EVOLUTION:
+                status = evolve(population, request, exchange, reporter.observe)
+            else:
+                status = cooperate(search, population, limits, reporter.observe)
+            return reporter.conclude(status)
+        except KeyboardInterrupt:
+            return reporter.conclude(status)
+
+
+def interrupted_while_reading(settings: Settings, maximize: bool) -> Result:
+    request = Request(Task.unread(maximize), settings, Limits(settings))
+    exchange = Exchange(settings.eps_obj, request.limits.seconds)
+    search, population = SearchRunner(request, exchange, make_search), population_runner(request, exchange)
+    return Reporter(SolveState(request, exchange, search, population), None, []).conclude(Status.INTERRUPTED)

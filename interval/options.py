@@ -1,11 +1,11 @@
 """The parts of a search, under their published names, and the strategies made of them."""
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from enum import StrEnum
 from functools import partial
 from typing import Any
+
+from option_checks import Check, flag, fraction, number
 
 
 class Contractor(StrEnum):
@@ -111,31 +111,19 @@ def _parts(kind: type[StrEnum], name: str, value: Any) -> tuple[StrEnum, ...]:
     return tuple(_part(kind, name, each) for each in (value if isinstance(value, list | tuple) else [value]))
 
 
-def _number(most: float, name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= most:
-        wanted = "zero or a positive number" if most == math.inf else f"a number from 0 to {most}"
-        raise ValueError(f"{name} must be {wanted}, not {value!r}.")
-    return float(value)
-
-
-def _flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool):
-        raise ValueError(f"{name} must be true or false, not {value!r}.")
-    return value
-
-
-_CHECKS: dict[str, Callable[[str, Any], object]] = {
-    "presolve": _flag,
+_precision = partial(number, wanted="zero or a positive number", holds=lambda x: x >= 0)
+_CHECKS: dict[str, Check] = {
+    "presolve": flag,
     "route": partial(_part, Route),
-    "structure": _flag,
+    "structure": flag,
     "contractors": partial(_parts, Contractor),
     "optional_contractors": partial(_parts, Contractor),
-    "fixpoint_ratio": partial(_number, 1),
+    "fixpoint_ratio": fraction,
     "upper_bounding": partial(_parts, Finder),
     "bisector": partial(_part, Bisector),
     "order": partial(_part, Order),
-    "box_precision": partial(_number, math.inf),
-    "image_precision": partial(_number, math.inf),
+    "box_precision": _precision,
+    "image_precision": _precision,
 }
 
 TEXTBOOK = SearchOptions(

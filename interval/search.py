@@ -13,17 +13,10 @@ from interval.options import Finder, SearchOptions
 from interval.presolve.objective import has_whole_objective
 from interval.program import Array, Program, ProvenPoint
 
-__all__ = [
-    "Array",
-    "BranchAndBound",
-    "Frontier",
-    "Minimizer",
-    "Outcome",
-    "Program",
-    "ProvenPoint",
-    "Setup",
-    "Step",
-]
+__all__ = ["Array", "Program", "ProvenPoint"]
+
+# A proven point below this value ends a solve as unbounded. The core's search has the same constant.
+UNBOUNDED = -1e300
 
 
 class Outcome(StrEnum):

@@ -5,11 +5,11 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from evolution.checks import flag
-from hybrid.campaign.keys import placed, refuse_unknown, text
-from hybrid.campaign.peers import PEERS
+from hybrid.campaign.keys import placed, refuse_unknown
+from hybrid.campaign.solvers import PEERS
 from hybrid.formats.config import read_config
 from hybrid.options import Mode, Settings
+from option_checks import flag, text
 
 OWN_SOLVER = "hybrid"
 _OPTIONS = [each.name for each in fields(Settings)]

@@ -12,7 +12,7 @@ from hybrid.campaign.problems import Source
 from hybrid.campaign.sandbox import Crash, Sandboxes
 from hybrid.campaign.spec import Clock
 from hybrid.campaign.subject import Subject, hash_of_file, read_subject
-from hybrid.fingerprint import digest
+from hybrid.inputs.fingerprint import digest
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from evolution.checks import whole
 from interval.model.errors import ModelError
+from option_checks import whole
 
 Item = TypeVar("Item")
 
@@ -33,12 +33,6 @@ def refuse_unknown(words: Iterable[str], known: Collection[str], kind: str = "ke
 def table(name: str, value: Any) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise ValueError(f"{name} must be a table, as in [{name}], not {value!r}.")
-    return value
-
-
-def text(name: str, value: Any) -> str:
-    if not isinstance(value, str) or not value.strip() or "\0" in value:
-        raise ValueError(f"{name} takes text in quotes, not {value!r}.")
     return value
 
 

@@ -12,18 +12,18 @@ from time import perf_counter, process_time
 from typing import NamedTuple
 
 from hybrid.campaign.jobs import Job
-from hybrid.campaign.peers import PEERS
 from hybrid.campaign.record import CRASHED, UNSUPPORTED, Answer, Record
 from hybrid.campaign.sandbox import Crash, Sandboxes
+from hybrid.campaign.solvers import PEERS
 from hybrid.campaign.spec import Clock
-from hybrid.evolve import import_libraries
+from hybrid.cooperation.memetic import import_libraries
+from hybrid.environment.machine import usable_cores, usable_memory
 from hybrid.formats.checkpoint import Totals, read_checkpoint
-from hybrid.ledger import MESSAGES
-from hybrid.machine import usable_cores, usable_memory
+from hybrid.observers.messages import MESSAGES
 from hybrid.options import Mode, Settings
 from hybrid.progress import Progress
 from hybrid.result import Status
-from hybrid.run import run
+from hybrid.solve import run
 from interval.model.errors import ModelError, StrategyError
 
 # A run is taken to hang after so many times its limit, which may count CPU time on a busy machine,

@@ -13,7 +13,7 @@ from hybrid.campaign.jobs import Job
 from hybrid.campaign.perform import Order, perform
 from hybrid.campaign.record import Record
 from hybrid.campaign.sandbox import Sandboxes
-from hybrid.machine import usable_cores
+from hybrid.environment.machine import usable_cores
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -7,9 +7,10 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hybrid.campaign.keys import listed, refuse_unknown, text
+from hybrid.campaign.keys import listed, refuse_unknown
 from hybrid.campaign.reference import Entry, Known, read_reference
-from hybrid.load import READERS
+from hybrid.inputs.load import READERS
+from option_checks import text
 
 KEYS = ("problems", "folder", "reference", "sets", "exclude")
 

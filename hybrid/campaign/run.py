@@ -9,9 +9,9 @@ from hybrid.campaign.folder import Folder
 from hybrid.campaign.jobs import Job, make_jobs
 from hybrid.campaign.keys import placed, refuse_unknown
 from hybrid.campaign.meter import Meter, tell
-from hybrid.campaign.peers import PEERS, absence
 from hybrid.campaign.pool import Pool
 from hybrid.campaign.record import Record
+from hybrid.campaign.solvers import PEERS, absence
 from hybrid.campaign.spec import Campaign
 
 

@@ -6,12 +6,12 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
-from evolution.checks import choice, flag
 from hybrid.campaign import configs, problems
 from hybrid.campaign.configs import Config, read_config_table
 from hybrid.campaign.keys import listed, placed, refuse_unknown, seed, table
 from hybrid.campaign.problems import Library, Source
 from hybrid.formats.config import read_config
+from option_checks import choice, flag
 
 KEYS = (*problems.KEYS, "seeds", "clock", "checkpoint", "configs", "tune", *configs.KEYS)
 

@@ -10,14 +10,13 @@ from types import ModuleType
 import cloudpickle
 
 from hybrid.campaign.sandbox import Crash
-from hybrid.fingerprint import digest
 from hybrid.formats.minibex import read_minibex
-from hybrid.formats.python import forget_neighbours
 from hybrid.formats.text import read_bytes, read_text
-from hybrid.load import READERS
+from hybrid.inputs.fingerprint import digest
+from hybrid.inputs.load import READERS
+from hybrid.inputs.python_file import forget_neighbours
+from hybrid.inputs.task import Task, check_fit, read_task
 from hybrid.options import Mode, Settings
-from hybrid.run import check_fit
-from hybrid.task import Task, read_task
 from interval.model.model import Model, Relation
 
 

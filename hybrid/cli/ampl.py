@@ -34,10 +34,10 @@ def ampl(stub: str, options: tuple[str, ...]) -> None:
     with StopSignals() as signals:
         from hybrid.formats.files import check_writable, replacing
         from hybrid.formats.nl import read_nl_with_header
+        from hybrid.formats.printing import enclosure
         from hybrid.formats.sol import sol_text
-        from hybrid.printing import enclosure
-        from hybrid.run import run
-        from hybrid.task import read_task
+        from hybrid.inputs.task import read_task
+        from hybrid.solve import run
         from interval.model import build
         from interval.model.errors import ModelError
 

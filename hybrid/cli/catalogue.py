@@ -6,7 +6,7 @@ import click
 @click.command("list")
 def list_command() -> None:
     """Show the catalogue of test problems."""
-    from hybrid.catalogue import CATALOGUE
+    from hybrid.inputs.catalogue import CATALOGUE
 
     rows = [("name", "size", "each variable", "")]
     rows += [(f"{name}:N", f"N >= {e.least_size}", e.domain, e.summary) for name, e in CATALOGUE.items()]

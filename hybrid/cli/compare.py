@@ -36,8 +36,8 @@ def compare(
     given. After Ctrl-C it prints the runs that have ended.
     """
     with StopSignals() as signals:
-        from hybrid.compare import compare_settings
         from hybrid.comparison import Comparison
+        from hybrid.comparison.runs import compare_settings
         from hybrid.plots import check_picture
 
         settings = read_settings(config, flags, assignments)

@@ -6,20 +6,23 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from hybrid.cli.errors import BadInput
+from hybrid.cli.errors import refusing
 from hybrid.cli.options import Command
 
 if TYPE_CHECKING:
+    from hybrid.inputs.task import Task
     from hybrid.options import Settings
     from hybrid.progress import Progress
     from hybrid.result import Result
-    from hybrid.task import Task
 
 
 def _positive(context: click.Context, option: click.Parameter, value: float | None) -> float | None:
-    if value is not None and not 0 < value < math.inf:
-        raise BadInput(f"{'/'.join(option.opts)} must be a positive, finite number, not {value}.")
-    return value
+    if value is None:
+        return None
+    from option_checks import positive
+
+    with refusing(ValueError):
+        return positive("/".join(option.opts), value)
 
 
 def ibexopt_options(command: Command) -> Command:
@@ -39,9 +42,9 @@ def run_to_gaps(
     task: "Task", settings: "Settings", relative: float | None, absolute: float | None, **more: Any
 ) -> "Result":
     """A solve that ends at whichever of the two gaps it reaches first. Each defaults to `eps_obj`."""
-    from hybrid.ledger import MESSAGES
+    from hybrid.observers.messages import MESSAGES
     from hybrid.result import Status
-    from hybrid.run import run
+    from hybrid.solve import run
 
     if relative is None and absolute is None:
         return run(task, settings, **more)

@@ -48,14 +48,13 @@ def solve(
     """
     with StopSignals() as signals, ExitStack() as cluster:
         from hybrid.cluster import search_maker
-        from hybrid.ledger import Ledger
-        from hybrid.plots import Sketchbook, check_picture, plot_solve
-        from hybrid.result import Status
-        from hybrid.task import Task, read_task
+        from hybrid.inputs.task import Task, read_task
+        from hybrid.plots import Snapshots, check_picture, plot_solve
+        from hybrid.solve import interrupted_while_reading
         from interval.model.errors import ModelError
 
         settings = read_settings(config, flags | {"eps_eq": 0.0} if rigor else flags, assignments)
-        task, sketchbook = Task.unread(bool(maximize)), Sketchbook()
+        task, snapshots = Task.unread(bool(maximize)), Snapshots()
         try:
             # Whatever a Python model prints must not mix with the result.
             with refusing(ModelError), redirect_stdout(sys.stderr), signals.interruptible():
@@ -70,13 +69,13 @@ def solve(
                     abs_eps_f,
                     checkpoint=checkpoint,
                     progress=sys.stderr.isatty(),
-                    sketcher=sketchbook.record if plot and len(task.variables) == 2 else None,
+                    observer=snapshots.record if plot and len(task.variables) == 2 else None,
                     maker=maker,
                 )
         except KeyboardInterrupt:  # before the solve began
-            result, plot = Ledger(task, settings).result(Status.INTERRUPTED), None
+            result, plot = interrupted_while_reading(settings, task.maximize), None
         print_answer(result, as_json)
         if plot is not None:
             with refusing(OSError, place=str(plot)), redirect_stdout(sys.stderr):
-                plot_solve(plot, model, task, result, sketchbook)
+                plot_solve(plot, model, task, result, snapshots)
     sys.exit(EXIT_CODES.get(result.status, STOPPED_AT_A_LIMIT))

@@ -28,7 +28,7 @@ def tune(
     """
     out = out or Path(f"{file.stem}.out")
     with working_in(out):
-        from hybrid.extras import require
+        from hybrid.environment.extras import require
 
         require("tune")
         from hybrid.campaign.pool import open_pool

@@ -26,14 +26,14 @@ def verify_command(model: str, result: Path) -> None:
     """
     if find_spec("flint") is None:
         raise BadInput("verify needs Arb. Install it with: pip install python-flint")
-    from hybrid.formats.claim import read_claim
-    from hybrid.load import build_model
-    from hybrid.verify import verify
+    from hybrid.inputs.load import build_model
+    from hybrid.verification.saved_result import read_saved_result
+    from hybrid.verification.verify import verify
     from interval.model.errors import ModelError
 
     with refusing(ModelError), redirect_stdout(sys.stderr):
-        claim, loaded = read_claim(result), build_model(model)
+        saved, loaded = read_saved_result(result), build_model(model)
     with refusing(ModelError, place=str(result)):
-        report = verify(loaded, claim)
+        report = verify(loaded, saved)
     click.echo(report)
     sys.exit(EXIT_CODES[report.verdict.name])

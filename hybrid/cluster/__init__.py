@@ -4,9 +4,9 @@ import pickle
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 
+from hybrid.cooperation.search_factory import Search, SearchMaker, make_search
+from hybrid.inputs.task import Task
 from hybrid.options import Mode, Settings
-from hybrid.search import Search, SearchMaker, make_search
-from hybrid.task import Task
 from interval.model.errors import ModelError
 from interval.options import resolve
 from interval.search import Frontier, Program
@@ -21,14 +21,14 @@ def search_maker(scheduler: str | None, task: Task, settings: Settings) -> Itera
     if settings.mode is Mode.EVOLUTION or settings.deterministic:
         raise ModelError("--scheduler spreads the search. Leave out --mode evolution and --deterministic.")
     from hybrid.cluster.client import connect
-    from hybrid.cluster.parcel import Brief
-    from hybrid.cluster.search import ClusterSearch
+    from hybrid.cluster.cluster_search import ClusterSearch
+    from hybrid.cluster.subproblem import SearchSpec
 
     with connect(scheduler) as client, ExitStack() as searches:
 
         def make(program: Program, settings: Settings, eps_x: float | None, saved: Frontier | None) -> Search:
             options = resolve(settings.strategy, settings.search)
-            brief = Brief(pickle.dumps(task.source), options, settings.eps_obj, settings.eps_eq, eps_x)
-            return searches.enter_context(closing(ClusterSearch(client, brief, program, settings, saved)))
+            spec = SearchSpec(pickle.dumps(task.source), options, settings.eps_obj, settings.eps_eq, eps_x)
+            return searches.enter_context(closing(ClusterSearch(client, spec, program, settings, saved)))
 
         yield make

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from importlib.metadata import PackageNotFoundError, version
 from typing import TYPE_CHECKING, Any
 
-from hybrid.extras import require
+from hybrid.environment.extras import require
 from interval.model.errors import ModelError
 
 if TYPE_CHECKING:

@@ -10,14 +10,15 @@ import hashlib
 import io
 import json
 import math
-from dataclasses import asdict, dataclass, field
+import os
+from dataclasses import asdict, dataclass, field, fields
 from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hybrid.formats.files import replacing
+from hybrid.formats.files import check_writable, discard_drafts, replacing
 from interval.model.errors import ModelError
 from interval.search import Array, Frontier
 
@@ -57,6 +58,27 @@ class Checkpoint:
     incumbent: Array | None = None
     population: Array | None = None
     presolved: bool = False
+
+
+def open_checkpoint(path: Path, identity: Identity) -> Checkpoint:
+    """What the file holds for this solve, which may then write to it. No file holds nothing."""
+    check_writable(path)
+    saved = read_checkpoint(path) if os.path.exists(path) else Checkpoint(identity)
+    if (difference := _difference(saved.identity, identity)) is not None:
+        raise ModelError(f"{path} is the checkpoint of {difference}. Name another file to start again.")
+    discard_drafts(path)
+    return saved
+
+
+def _difference(saved: Identity, wanted: Identity) -> str | None:
+    if saved.model != wanted.model:
+        return "another model"
+    if (saved.eps_x is None) != (wanted.eps_x is None):
+        return f"a solve {'without' if saved.eps_x is None else 'with'} all_minimizers"
+    for name in (each.name for each in fields(Identity)):
+        if getattr(saved, name) != getattr(wanted, name):
+            return f"a solve with {name}={getattr(saved, name)}, not {getattr(wanted, name)}"
+    return None
 
 
 def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:

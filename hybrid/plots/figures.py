@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hybrid.formats.files import check_writable, replacing
+from hybrid.inputs.task import Task
 from hybrid.plots.convergence import draw_convergence
-from hybrid.plots.plane import Sketchbook, draw_plane
+from hybrid.plots.plane import Snapshots, draw_plane
 from hybrid.result import Result
-from hybrid.task import Task
+from hybrid.runtime.limits import Limits
+from hybrid.runtime.request import Request
 from interval.model.errors import ModelError
 
 if TYPE_CHECKING:
@@ -29,14 +31,16 @@ def check_picture(path: Path) -> None:
     check_writable(path)
 
 
-def plot_solve(path: Path, name: str, task: Task, result: Result, sketchbook: Sketchbook) -> None:
+def plot_solve(path: Path, name: str, task: Task, result: Result, snapshots: Snapshots) -> None:
     has_plane = len(task.variables) == 2
     figure = _figure(12.5 if has_plane else 7, 6)
     figure.suptitle(f"{name}: {result.status}", parse_math=False)
     grid = figure.add_gridspec(2, 2 if has_plane else 1)
     draw_convergence(figure.add_subplot(grid[0, 0]), figure.add_subplot(grid[1, 0]), [result])
     if has_plane:
-        draw_plane(figure.add_subplot(grid[:, 1]), task.ground(result.settings).landscape, result, sketchbook)
+        snapshots.add_start(task, result)
+        landscape = Request(task, result.settings, Limits(result.settings)).landscape
+        draw_plane(figure.add_subplot(grid[:, 1]), landscape, result, snapshots)
     _save(figure, path)
 
 

@@ -1,13 +1,17 @@
 """For two variables: the open boxes and the population, over a contour map."""
 
+from dataclasses import replace
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from evolution import Landscape
-from hybrid.ledger import Ledger
+from hybrid.cooperation.state import SolveState
+from hybrid.inputs.task import Task
+from hybrid.options import Mode
 from hybrid.result import Result
+from hybrid.solve import run
 from interval.search import Array
 
 if TYPE_CHECKING:
@@ -18,32 +22,43 @@ MOST_BOXES, MOST_STAGES = 4000, 4
 FINEST_GRID, COARSEST_GRID, MAP_SECONDS = 300, 8, 2.0
 # A longer side is shown only as far as there is something to see.
 LONGEST_SIDE = 1e7
+# A solve first reports after 32 boxes, and a short one has no population. So these starts are run again for
+# the picture, each for at most so many seconds.
+FIRST_NODES, FIRST_GENERATIONS, REPLAY_SECONDS = (1, 3, 7, 15), 20, 0.25
 BOX_COLOURS = ("#56b4e9", "#0072b2", "#e69f00", "#d55e00")
 
 
-class Sketchbook:
+class Snapshots:
     """The open boxes each time that the count of nodes has doubled, and the first and latest population."""
 
     def __init__(self) -> None:
-        self.stages: list[tuple[int, Array]] = []
+        self.stages: dict[int, Array] = {}
         self.populations: dict[str, Array] = {}
-        self._due = 1
 
-    def record(self, ledger: Ledger) -> None:
-        if ledger.search is not None and ledger.step is not None and ledger.step.nodes >= self._due:
-            self._due = 2 * ledger.step.nodes
-            if len(boxes := ledger.search.open_boxes(MOST_BOXES)):
-                self.stages.append((ledger.step.nodes, boxes))
-        if ledger.explorer is not None:
-            self.populations["last" if self.populations else "first"] = ledger.explorer.population.snapshot()
+    def record(self, state: SolveState) -> None:
+        nodes = 0 if state.step is None else state.step.nodes
+        is_due = nodes >= 2 * max((each for each in self.stages if each <= nodes), default=0)
+        if state.search is not None and is_due and len(boxes := state.search.open_boxes(MOST_BOXES)):
+            self.stages[nodes] = boxes
+        if state.memetic is not None:
+            self.populations["last" if self.populations else "first"] = state.memetic.population.snapshot()
+
+    def add_start(self, task: Task, result: Result) -> None:
+        settings = replace(result.settings, time_limit=REPLAY_SECONDS)
+        for nodes in (each for each in FIRST_NODES if each < result.nodes):
+            run(task, replace(settings, mode=Mode.INTERVAL, node_limit=nodes), observer=self.record)
+        if settings.mode is Mode.HYBRID and not self.populations and not task.is_system:
+            short = replace(settings.evolution, generations=FIRST_GENERATIONS, polish=False)
+            alone = replace(settings, mode=Mode.EVOLUTION, all_minimizers=False, evolution=short)
+            run(task, alone, observer=self.record)
 
 
-def draw_plane(axes: "Axes", landscape: Landscape, result: Result, sketchbook: Sketchbook) -> None:
+def draw_plane(axes: "Axes", landscape: Landscape, result: Result, snapshots: Snapshots) -> None:
     window = _window(landscape.domain, result)
     with np.errstate(all="ignore"):
         _draw_map(axes, landscape, window, result.maximize)
-    _draw_boxes(axes, sketchbook.stages, window)
-    for (age, points), colour in zip(sketchbook.populations.items(), ("white", "#009e73"), strict=False):
+    _draw_boxes(axes, sorted(snapshots.stages.items()), window)
+    for (age, points), colour in zip(snapshots.populations.items(), ("white", "#009e73"), strict=False):
         _mark(axes, points, window, f"{age} population", s=16, c=colour, edgecolors="black", lw=0.5)
     if result.minimizers:
         centres = np.array([np.clip(each.box.T, *window.T).mean(axis=0) for each in result.minimizers])

@@ -8,6 +8,7 @@ from interval.binary.expansion import Factors
 
 Graph = list[set[int]]  # for each variable, those that share a term or a table with it
 
+# A table over more variables would not fit any memory.
 WIDEST = 36
 # With this few entries for each variable, a better order would not repay the search for it.
 FEW_ENTRIES = 2000

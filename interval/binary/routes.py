@@ -8,10 +8,10 @@ from time import perf_counter
 from interval import _core
 from interval.binary import ordering, q_form, semidefinite
 from interval.binary.expansion import Misfit
+from interval.binary.fallback import FallbackSearch
 from interval.binary.lattice import Scaled, scale
+from interval.binary.polynomial_search import Choice, PolynomialSearch
 from interval.binary.recognition import Objective, may_be_zero_one, recognise
-from interval.binary.relay import Relay
-from interval.binary.search import Choice, PolynomialSearch
 from interval.model.errors import ModelError, StrategyError
 from interval.options import Route
 from interval.search import BranchAndBound, Program, Setup
@@ -21,8 +21,9 @@ PER_POINT, PER_ENTRY = 0.5e-9, 8e-9  # of enumeration, and of dynamic programmin
 PER_PAIR, PER_DIVISOR = 70e-9, 30e-9  # of a node: in Q_form for two variables, in P_form for a term's divisor
 # An exact route that is not QUICK first lends a share of its time to a form, whose bounds may end far sooner.
 QUICK, TRIAL_SHARE, ENDLESS = 1.0, 0.2, 3600.0
+# Beyond this many variables, the SDP of Q_form takes too long to be tried unasked.
 LARGEST_QUADRATIC = 150
-
+# A point of the enumeration is one machine word. P_form keeps a coefficient for each divisor of each term.
 MOST_ENUMERATED, MOST_DIVISORS = 64, 2_000_000
 
 
@@ -34,7 +35,7 @@ def polynomial_search(
     *,
     keeps_ties: bool,
     time_limit: float | None,
-) -> Relay | None:
+) -> FallbackSearch | None:
     """None leaves the model to another search. A route asked for by name says why it does not fit."""
     if route in (None, Route.GENERAL) or (route is Route.FASTEST and not may_be_zero_one(program)):
         return None
@@ -54,7 +55,7 @@ def polynomial_search(
         raise StrategyError(
             f"{route} cannot solve this model: {misfit}. The strategy auto takes any model."
         ) from None
-    return Relay(PolynomialSearch(objective, scaled, choice, setup), general)
+    return FallbackSearch(PolynomialSearch(objective, scaled, choice, setup), general)
 
 
 def _fastest(objective: Objective, scaled: Scaled, memory_limit: int) -> Choice:

@@ -13,6 +13,7 @@ from interval.structure.sums import Piece
 class Blocks(Method):
     """The pieces share no variable, so the optimum is the sum of theirs."""
 
+    saved_as = "Blocks"
     is_exact = True
 
     def __init__(self, model: FlatModel, pieces: list[Piece], constant: Number, resources: Resources) -> None:

@@ -19,6 +19,8 @@ TILE_COST, ROUND_COST = 0.03, 100
 class Chain(Method):
     """A turn is one round of refinement, and a node is one batch of tiles."""
 
+    saved_as = "Chain"
+
     def __init__(self, model: FlatModel, links: list[Piece], constant: Number, resources: Resources) -> None:
         super().__init__(model, resources)
         degrees = Counter(variable for link in links for variable in link.variables)

@@ -13,6 +13,7 @@ from interval.structure.rays import Rays, find_shortfall
 from interval.structure.sums import Terms, expand
 from interval.structure.tree import find_links, small_supports
 
+# With more constraints to relax, the multipliers of one point seldom close the gap.
 MOST_TIES = 8
 # The Lagrangian pays only if no block keeps more than this share of the variables.
 LARGEST_SHARE = 0.7

@@ -42,6 +42,8 @@ def relax(model: FlatModel, multipliers: dict[int, float]) -> tuple[list[Piece],
 class Lagrangian(Method):
     """The multipliers come from the incumbent. They are renewed once they fall short and it has improved."""
 
+    saved_as = "Lagrangian"
+
     def __init__(self, model: FlatModel, ties: list[int], resources: Resources) -> None:
         super().__init__(model, resources)
         self._ties = ties

@@ -21,6 +21,7 @@ AGREEMENT = 1e-6  # relative to a link's least value
 
 
 class LinksApart(Blocks):
+    saved_as = "LinksApart"
     is_exact = False
 
     def __init__(self, model: FlatModel, links: list[Piece], constant: Number, resources: Resources) -> None:

@@ -85,6 +85,7 @@ class Resources:
 class Method(ABC):
     """A way to bound the optimum from below. `work` is what it has cost, in nominal microseconds."""
 
+    saved_as: str  # Its key in a checkpoint, which must never change.
     is_exact = False  # it does all that the branch and bound could, which then waits for it
 
     def __init__(self, model: FlatModel, resources: Resources) -> None:

@@ -13,7 +13,7 @@ VERSION = 1  # of the notes, and of the way that a model is cut into pieces
 
 
 def save_methods(model: FlatModel, methods: list[Method]) -> Notes:
-    saved = {type(each).__name__: each.save() | {"lower_bound": each.lower_bound} for each in methods}
+    saved = {each.saved_as: each.save() | {"lower_bound": each.lower_bound} for each in methods}
     return saved | {"seal": _seal(model)} if saved else {}
 
 
@@ -21,7 +21,7 @@ def restore_methods(model: FlatModel, methods: list[Method], notes: Notes) -> No
     """Other options, or another version, can presolve a model in another way. The methods then start anew."""
     if notes and np.array_equal(notes.get("seal", ()), _seal(model)):
         for method in methods:
-            if saved := notes.get(type(method).__name__):
+            if saved := notes.get(method.saved_as):
                 method.restore(saved)
                 method.lower_bound = float(saved["lower_bound"])
 

@@ -88,6 +88,8 @@ class Rays(Method):
     It can be followed back to the origin, where f is 0. So the entries matter only if f > 0 at all exits.
     """
 
+    saved_as = "Rays"
+
     def __init__(
         self, model: FlatModel, variables: list[int], constant: Number, shortfall: float, resources: Resources
     ) -> None:

@@ -13,7 +13,7 @@ from interval.structure.method import Goal, Notes, Resources, Turn
 from interval.structure.part import Part, restore_parts, save_parts
 from interval.structure.sums import Piece, group_copies
 
-FINEST_TOLERANCE = 1e-16
+FINEST_TOLERANCE = 1e-16  # Doubles resolve no finer one.
 
 
 class SumOfParts:

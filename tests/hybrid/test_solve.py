@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from hybrid import EvolutionOptions, ModelError, Problem, solve_hybrid
+from hybrid.formats.printing import rounded_down, rounded_up
 from hybrid.options import Settings
-from hybrid.printing import rounded_down, rounded_up
 from tests.support.command import python_process
 from tests.support.problems import CAMEL_BOUNDS, CAMEL_MINIMIZER, CAMEL_MINIMUM, ENDLESS, camel, encloses
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hybrid import Problem, solve_hybrid
-from hybrid.limits import Limits
+from hybrid.runtime.limits import Limits
 from interval.options import SearchOptions
 from tests.support.command import ROOT, hybrid
 from tests.support.problems import encloses

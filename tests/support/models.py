@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybrid.load import build_model
+from hybrid.inputs.load import build_model
 from interval import Interval
 from interval.search import Program
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybrid.exact import PRECISIONS, Undecided, evaluate, is_feasible
+from hybrid.verification.exact import PRECISIONS, Undecided, evaluate, is_feasible
 from interval.model.estimate import estimate as estimate_roots
 
 __all__ = ["Undecided", "estimate", "evaluate", "is_feasible", "value"]

@@ -18,7 +18,7 @@ from pathlib import Path
 from joblib import Parallel, delayed
 
 from hybrid import solve_hybrid
-from hybrid.exact import Enclosure, holds
+from hybrid.verification.exact import Enclosure, holds
 from interval import Interval
 from interval.model.model import Relation
 from interval.options import Bisector, Contractor, Finder, Order, SearchOptions, resolve

@@ -16,7 +16,7 @@ from interval.search import Program, Setup
 from interval.structure.chain import Chain
 from interval.structure.detect import find_methods
 from interval.structure.method import Goal, Resources, Slice
-from interval.structure.search import StructuredSearch
+from interval.structure.structured_search import StructuredSearch
 from tests.support import oracle
 from tests.support.random_models import Maker, sample
 from tests.support.soundness import run

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from hybrid.exact import coordinates
+from hybrid.verification.exact import coordinates
 from interval.model.model import Relation
 from tests.support import oracle
 from tests.support.random_models import random_model, sample

@@ -12,6 +12,8 @@ from hybrid.campaign.record import UNSUPPORTED, Answer
 from hybrid.campaign.spec import Clock
 from hybrid.options import Settings
 from hybrid.result import HistoryRow
+from hybrid.runtime.limits import Limits
+from hybrid.runtime.request import Request
 from interval.search import Array
 
 # SciPy cannot rank NaN, so an undefined value becomes this one.
@@ -20,7 +22,7 @@ UNDEFINED = 1e100
 
 def solve(job: Job, settings: Settings) -> Answer:
     task = job.subject.task()
-    landscape, sign = task.ground(settings).landscape, -1.0 if task.maximize else 1.0
+    landscape, sign = Request(task, settings, Limits(settings)).landscape, -1.0 if task.maximize else 1.0
     if not np.isfinite(landscape.domain).all():
         return Answer(status=UNSUPPORTED, message="SciPy's DE needs finite bounds", proven=False)
     clock = process_time if job.clock is Clock.CPU else perf_counter

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 from hybrid.campaign.record import Record
 from hybrid.campaign.reference import Known
-from hybrid.printing import enclosure
+from hybrid.formats.printing import enclosure
 
 # A reference table is taken to have 12 digits.
 REFERENCE_ERROR = 1e-11
-# A claim without proof may be off by this much, relatively or absolutely, before it is mentioned.
+# A bound without proof may be off by this much, relatively or absolutely, before it is mentioned.
 UNPROVEN_ERROR = 1e-4
 
 
-class Claim(NamedTuple):
+class Enclosure(NamedTuple):
     """The optimum lies in [lower, upper], when equalities are relaxed by `eps_eq`."""
 
     source: str
@@ -30,8 +30,8 @@ class Claim(NamedTuple):
 
 class Conflict(NamedTuple):
     problem: str
-    first: Claim
-    second: Claim
+    first: Enclosure
+    second: Enclosure
 
     @property
     def of_proofs(self) -> bool:
@@ -48,22 +48,24 @@ def find_conflicts(records: Iterable[Record], known: Mapping[str, Known]) -> lis
         models.setdefault((record.problem, record.maximize), []).append(record)
     conflicts: list[Conflict] = []
     for (problem, _), runs in models.items():
-        earlier = [Claim("the reference", *known[problem], True, REFERENCE_ERROR)] if problem in known else []
-        for claim in sorted(map(_claim, runs), key=lambda each: not each.proven):
-            against = [other for other in earlier if _are_disjoint(claim, other, runs)]
-            conflicts += [Conflict(problem, claim, other) for other in against[:1]]
-            earlier += [claim] if claim.proven else []
+        earlier = (
+            [Enclosure("the reference", *known[problem], True, REFERENCE_ERROR)] if problem in known else []
+        )
+        for found in sorted(map(_enclosure, runs), key=lambda each: not each.proven):
+            against = [other for other in earlier if _are_disjoint(found, other, runs)]
+            conflicts += [Conflict(problem, found, other) for other in against[:1]]
+            earlier += [found] if found.proven else []
     return conflicts
 
 
-def _claim(record: Record) -> Claim:
+def _enclosure(record: Record) -> Enclosure:
     answer, source = record.answer, f"{record.config} (seed {record.seed})"
     eps_eq = record.options.get("eps_eq", math.nan)
     error = 0.0 if answer.proven else UNPROVEN_ERROR
-    return Claim(source, answer.lower_bound, answer.upper_bound, eps_eq, answer.proven, error)
+    return Enclosure(source, answer.lower_bound, answer.upper_bound, eps_eq, answer.proven, error)
 
 
-def _are_disjoint(one: Claim, other: Claim, runs: Sequence[Record]) -> bool:
+def _are_disjoint(one: Enclosure, other: Enclosure, runs: Sequence[Record]) -> bool:
     for low, high in ((one, other), (other, one)):
         if _end(low, low.upper, 1) < _end(high, high.lower, -1):
             # Equalities that are relaxed further may well give a better optimum.
@@ -72,6 +74,6 @@ def _are_disjoint(one: Claim, other: Claim, runs: Sequence[Record]) -> bool:
     return False
 
 
-def _end(claim: Claim, bound: float, direction: int) -> float:
-    size = abs(bound) if claim.proven else max(1.0, abs(bound))
-    return bound + direction * claim.error * size if math.isfinite(bound) else bound
+def _end(found: Enclosure, bound: float, direction: int) -> float:
+    size = abs(bound) if found.proven else max(1.0, abs(bound))
+    return bound + direction * found.error * size if math.isfinite(bound) else bound

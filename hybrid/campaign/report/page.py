@@ -7,7 +7,7 @@ from html import escape
 from hybrid.campaign.record import Record
 from hybrid.campaign.report.findings import Findings
 from hybrid.campaign.report.tables import Table, comparisons, figure
-from hybrid.printing import enclosure
+from hybrid.formats.printing import enclosure
 
 STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1b1f24; background: white; max-width: 1150px;

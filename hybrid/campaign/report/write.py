@@ -7,7 +7,7 @@ from hybrid.campaign.meter import tell
 from hybrid.campaign.report.findings import Findings
 from hybrid.campaign.report.page import page
 from hybrid.campaign.report.spreadsheet import spreadsheet
-from hybrid.extras import require
+from hybrid.environment.extras import require
 from hybrid.formats.files import replacing
 from interval.model.errors import ModelError
 

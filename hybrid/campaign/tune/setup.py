@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from evolution.checks import whole
 from hybrid.campaign.configs import OWN_SOLVER, Config
-from hybrid.campaign.keys import listed, placed, refuse_unknown, seed, table, text
+from hybrid.campaign.keys import listed, placed, refuse_unknown, seed, table
 from hybrid.campaign.problems import Source
 from hybrid.campaign.spec import Campaign
 from hybrid.campaign.tune.space import Space
 from hybrid.options import Mode
+from option_checks import text, whole
 
 KEYS = ("base", "trials", "space", "test_problems", "test_seeds")
 DEFAULT_TRIALS, DEFAULT_TIME_LIMIT = 50, 10.0

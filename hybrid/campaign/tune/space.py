@@ -6,11 +6,11 @@ from typing import Any
 
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
-from evolution.checks import finite, flag
 from hybrid.campaign.configs import Config
 from hybrid.campaign.keys import placed, refuse_unknown
 from hybrid.options import Mode
 from interval.options import Bisector, Contractor, Finder, resolve
+from option_checks import finite, flag
 
 # Tolerances and limits are not tuned, as they would change the task.
 TUNABLE = ("mode", "strategy", "search", "evolution")

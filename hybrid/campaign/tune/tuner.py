@@ -20,8 +20,8 @@ from hybrid.campaign.tune.cost import cost
 from hybrid.campaign.tune.journal import open_journal
 from hybrid.campaign.tune.setup import Setup
 from hybrid.campaign.tune.space import TUNABLE, flattened, nested
-from hybrid.fingerprint import digest
 from hybrid.formats.config import FORMAT_VERSION
+from hybrid.inputs.fingerprint import digest
 
 # A trial's run is cut off at so many times what the base needs, but not before so many seconds.
 CAP, SHORTEST_CAP = 10.0, 0.5

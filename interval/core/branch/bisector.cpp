@@ -131,7 +131,7 @@ void Bisector::vote(double weight) {
 // Each measure alone neglects some variable on some problems, for ever. So they vote.
 bool Bisector::score_gaps(const Box& box) {
     votes_.assign(scores_.size(), 0.0);
-    if (!context_.multipliers.empty()) blame_.assign(box, scores_), vote(2);
+    if (!context_.multipliers.empty()) violations_.assign(box, scores_), vote(2);
     score_smears(box, Rule::smear_sum_relative), vote(1);
     score_curvatures(box), vote(1);
     score_fractions(box), vote(4);

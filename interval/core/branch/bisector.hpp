@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "branch/blame.hpp"
+#include "branch/violation_scores.hpp"
 
 namespace interval {
 
@@ -47,7 +47,7 @@ private:
     Rule rule_;
     std::vector<double> widths_;  // 0 for a variable that is not to be split
     std::vector<double> scores_, votes_;
-    Blame blame_{context_};
+    ViolationScores violations_{context_};
     std::vector<Interval> slopes_;
 };
 

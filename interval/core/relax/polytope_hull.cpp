@@ -42,7 +42,7 @@ bool PolytopeHull::bound_at_minimizer(const Box& box) {
     Effort& effort = context_.effort;
     if (!polytope_.solved() || !minimizer_.suits()) return true;
     // No rest while it settles boxes: without it, a box stays at the bound it inherits, and splits in vain.
-    if (!minimizer_settled_ && !minimizer_thrift_.is_due(effort)) return true;
+    if (!minimizer_settled_ && !minimizer_effort_.is_due(effort)) return true;
     const std::int64_t start = effort.spent();
     const Interval before = polytope_.bounds(n);
     const bool found = minimizer_.descend(box, context_.relaxed_point);
@@ -58,7 +58,7 @@ bool PolytopeHull::bound_at_minimizer(const Box& box) {
         }
     }
     minimizer_settled_ = !left || context_.only_integers_matter;
-    minimizer_thrift_.record(effort, effort.spent() - start, saved);
+    minimizer_effort_.record(effort, effort.spent() - start, saved);
     return left;
 }
 
@@ -112,13 +112,13 @@ bool PolytopeHull::contract(Box& box) {
     if (bounds_ == Bounds::objective) return narrow(box.objective, polytope_.bounds(n));
     if (bounds_ == Bounds::while_paying && !bound_at_minimizer(box)) return false;
     if (!narrow_box(box)) return false;
-    if (bounds_ == Bounds::while_paying && !thrift_.is_due(context_.effort)) return true;
+    if (bounds_ == Bounds::while_paying && !bounds_effort_.is_due(context_.effort)) return true;
 
     const std::int64_t start = context_.effort.spent();
     std::ranges::copy(box.x, columns_.begin());
     const bool left = bound_variables() && narrow_box(box);
-    thrift_.record(context_.effort, context_.effort.spent() - start,
-                   left ? worth(halvings(columns_, box.x), 0) : worth_of_emptying);
+    bounds_effort_.record(context_.effort, context_.effort.spent() - start,
+                          left ? worth(halvings(columns_, box.x), 0) : worth_of_emptying);
     return left;
 }
 

@@ -4,7 +4,7 @@
 #include "contract/contractor.hpp"
 #include "relax/box_minimizer.hpp"
 #include "relax/relaxation.hpp"
-#include "search/thrift.hpp"
+#include "search/adaptive_effort.hpp"
 
 namespace interval {
 
@@ -32,7 +32,7 @@ private:
     std::unique_ptr<Relaxation> relaxation_;
     Bounds bounds_;
     Polytope polytope_;
-    Thrift thrift_, minimizer_thrift_;
+    AdaptiveEffort bounds_effort_, minimizer_effort_;
     BoxMinimizer minimizer_;
     bool minimizer_settled_ = false;  // its planes were exact on the last box, or emptied it
     std::vector<Interval> columns_, more_columns_;

@@ -16,7 +16,7 @@ Worker::Worker(const Task& task, const Settings& settings, Incumbent& incumbent,
       context_(task.searched, settings.keeps_ties(), seed),
       examiner_(task, incumbent, context_.effort),
       bisector_(settings.bisector, context_),
-      thrifts_(settings.contractors.size() + settings.optional_contractors.size()) {
+      adaptive_efforts_(settings.contractors.size() + settings.optional_contractors.size()) {
     for (const auto* names : {&settings.contractors, &settings.optional_contractors})
         for (const auto& name : *names)
             contractors_.push_back(make_contractor(name, context_)), meters_.push_back({name});
@@ -39,7 +39,7 @@ bool Worker::round_integers(Box& box) const {
 bool Worker::apply(std::size_t k, Box& box) {
     Effort& effort = context_.effort;
     const bool optional = k >= settings_.contractors.size();
-    if (optional && !thrifts_[k].is_due(effort)) return true;
+    if (optional && !adaptive_efforts_[k].is_due(effort)) return true;
     const std::int64_t start = effort.spent();
     before_part_ = box;
     const bool left =
@@ -48,7 +48,7 @@ bool Worker::apply(std::size_t k, Box& box) {
     meters_[k].successes += !left, meters_[k].halvings += halved;
     const double saved =
         left ? worth(halved, share_gained(before_part_.objective, box.objective)) : worth_of_emptying;
-    if (optional) thrifts_[k].record(effort, effort.spent() - start, saved);
+    if (optional) adaptive_efforts_[k].record(effort, effort.spent() - start, saved);
     return left;
 }
 

@@ -4,9 +4,9 @@
 #include "branch/bisector.hpp"
 #include "branch/queue.hpp"
 #include "contract/contractor.hpp"
+#include "search/adaptive_effort.hpp"
 #include "search/meter.hpp"
 #include "search/settings.hpp"
-#include "search/thrift.hpp"
 #include "upper/finder.hpp"
 
 namespace interval {
@@ -42,7 +42,7 @@ private:
     std::vector<ContractorPtr> contractors_;
     std::vector<FinderPtr> finders_;
     Bisector bisector_;
-    std::vector<Thrift> thrifts_;
+    std::vector<AdaptiveEffort> adaptive_efforts_;
     std::vector<Meter> meters_;  // the contractors', then the finders'
     std::vector<int> integers_;
     std::vector<Interval> before_round_;

@@ -148,8 +148,8 @@ def _check(
         if len(values) != len(traced) or not all(map(_agrees, values, traced)):
             shown = [None if each is None else each.lo for each in traced]
             raise TraceError(
-                f"at x = {_brief(point)} this function returns {_brief(values)}, but its trace gives "
-                f"{_brief(shown)}. Make it depend on x alone: not on chance, earlier calls or the type of x. "
+                f"at x = {_spec(point)} this function returns {_spec(values)}, but its trace gives "
+                f"{_spec(shown)}. Make it depend on x alone: not on chance, earlier calls or the type of x. "
                 + WAY_OUT
             )
 
@@ -162,6 +162,6 @@ def _agrees(value: float, enclosure: Interval | None) -> bool:
     return not (value < enclosure.lo - slack or value > enclosure.hi + slack)
 
 
-def _brief(numbers: Sequence[float | None]) -> str:
+def _spec(numbers: Sequence[float | None]) -> str:
     shown = ["nan" if number is None else f"{number:.12g}" for number in numbers[:6]]
     return shown[0] if len(numbers) == 1 else f"[{', '.join(shown + ['...'] * (len(numbers) > 6))}]"

@@ -122,7 +122,7 @@ def test_what_a_peer_cannot_take_is_unsupported(answer_of, peer):
 
 @pytest.mark.parametrize("extra", ["scip", "tune", "dask"])
 def test_a_missing_extra_names_its_install_command(tmp_path, monkeypatch, extra):
-    monkeypatch.setattr("hybrid.extras.find_spec", lambda name: None)
+    monkeypatch.setattr("hybrid.environment.extras.find_spec", lambda name: None)
     path = write_campaign(tmp_path, 'problems = "rana:2"\nsolver = "scip"')
     words = {"scip": run_words(path), "tune": ("tune", path), "dask": ("solve", "rana:2", "--scheduler", "")}
     answer = hybrid(*words[extra])

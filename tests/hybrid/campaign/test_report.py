@@ -128,6 +128,6 @@ def test_the_page_warns_loudly_loads_nothing_and_keeps_names_as_text(folder):
 
 
 def test_without_matplotlib_the_page_has_its_tables(folder, monkeypatch):
-    monkeypatch.setattr("hybrid.extras.find_spec", lambda name: None)
+    monkeypatch.setattr("hybrid.environment.extras.find_spec", lambda name: None)
     assert "[plot]" in hybrid("campaign", "report", folder).stderr
     assert {tag for tag, _ in Page(folder / "report.html").tags} & {"table", "img"} == {"table"}

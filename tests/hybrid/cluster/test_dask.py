@@ -70,7 +70,7 @@ def test_a_killed_campaign_frees_the_workers(cluster, tmp_path):
 
 
 def test_a_search_loses_a_worker_and_keeps_its_proof(cluster, monkeypatch, caplog):
-    monkeypatch.setattr("hybrid.cluster.search.OPENING", 0)
+    monkeypatch.setattr("hybrid.cluster.cluster_search.OPENING", 0)
     client, killed = cluster[0], []
     killer = threading.Thread(target=kill_a_busy_worker, args=(*cluster, killed))
     killer.start()

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from hybrid.load import build_model
+from hybrid.inputs.load import build_model
 from interval.model.errors import ModelError
 from tests.support import minibex, nl
 

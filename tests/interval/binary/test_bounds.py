@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from hybrid.load import build_model
+from hybrid.inputs.load import build_model
 from interval import _core
 from interval.binary.lattice import scale
 from interval.binary.recognition import recognise

@@ -8,9 +8,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from hybrid.load import build_model
+from hybrid.cooperation.search_factory import make_search
+from hybrid.inputs.load import build_model
 from hybrid.options import Settings
-from hybrid.search import make_search
 from interval.search import Program
 from tests.support.polynomials import as_function, exact_value, random_terms
 

@@ -10,7 +10,7 @@ import scipy.special
 from scipy.optimize import NonlinearConstraint
 
 from hybrid import Problem, solve_hybrid
-from hybrid.load import build_model
+from hybrid.inputs.load import build_model
 from interval.model.errors import TraceError
 from tests.support.oracle import estimate, value
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scipy.special
 
-from hybrid.load import build_model
+from hybrid.inputs.load import build_model
 from interval.model.errors import ModelError, TraceError
 from interval.model.expression import walk
 from interval.model.tracing.ufuncs import RULES

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hybrid.load import build_model
+from hybrid.inputs.load import build_model
 from interval import Interval
 from interval.model.problem import Problem
 from interval.search import Program

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hybrid.load import build_model
+from hybrid.inputs.load import build_model
 from interval.model.problem import Problem
 from interval.search import Program
 from tests.support.structured_models import methods_of

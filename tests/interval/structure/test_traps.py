@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from hybrid.load import build_model
+from hybrid.inputs.load import build_model
 from interval.search import Program
 from interval.structure import lagrangian
 from interval.structure.method import Goal

@@ -1,0 +1,75 @@
+"""One task of a cluster's search: a worker searches some boxes for a while, and sends back what is left."""
+
+import pickle
+from dataclasses import dataclass
+from functools import lru_cache
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from hybrid.environment.machine import usable_cores, usable_memory
+from interval.options import SearchOptions
+from interval.search import BranchAndBound, Frontier, Outcome, Program, ProvenPoint, Setup
+
+# A box that has travelled is contracted again before it is split. So a task does at least this many nodes for
+# each of its boxes, however long that takes, or it might only repeat the task before it.
+NODES_FOR_EACH_BOX = 4
+
+
+@dataclass(frozen=True, slots=True)
+class SearchSpec:
+    """What all the tasks of a search share. The model is pickled, so that a worker can tell it again."""
+
+    model: bytes
+    options: SearchOptions
+    eps_obj: float
+    eps_eq: float
+    eps_x: float | None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Subproblem:
+    spec: SearchSpec
+    frontier: Frontier
+    incumbent: ProvenPoint | None
+    seconds: float
+    nodes: int
+    seed: int
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Remainder:
+    """What is left of a subproblem, whose optimum is at least that of the frontier."""
+
+    frontier: Frontier
+    outcome: Outcome | None
+    incumbent: ProvenPoint | None
+    nodes: int
+    seconds: float
+    parts: dict[str, dict[str, Any]]
+
+
+def search_subproblem(subproblem: Subproblem) -> Remainder:
+    spec, started = subproblem.spec, perf_counter()
+    setup = Setup(spec.eps_obj, memory_limit=usable_memory() // 4 // usable_cores(), seed=subproblem.seed)
+    search = BranchAndBound(_program(spec.model, spec.eps_eq), spec.options, setup, spec.eps_x)
+    search.resume(subproblem.frontier)
+    search.tighten(subproblem.incumbent)
+    step, deadline = search.advance(0.0, 0), perf_counter() + subproblem.seconds
+    least = min(NODES_FOR_EACH_BOX * len(subproblem.frontier.bounds), subproblem.nodes)
+    while step.outcome is None and step.nodes < least:
+        step = search.advance(subproblem.seconds, least - step.nodes)
+    while step.outcome is None and step.nodes < subproblem.nodes and (left := deadline - perf_counter()) > 0:
+        step = search.advance(left, subproblem.nodes - step.nodes)
+    rest = search.frontier()
+    if step.outcome is Outcome.OPTIMAL and spec.eps_x is None:
+        # The subproblem's lower bound is close enough to stand for all its boxes.
+        rest = Frontier(np.empty((0, *rest.boxes.shape[1:])), np.empty(0), step.lower_bound)
+    parts = search.statistics()["parts"]
+    return Remainder(rest, step.outcome, step.incumbent, step.nodes, perf_counter() - started, parts)
+
+
+@lru_cache(maxsize=4)
+def _program(model: bytes, eps_eq: float) -> Program:
+    return Program(pickle.loads(model), eps_eq)

@@ -1,0 +1,1 @@
+"""The machine, and the libraries that are installed on it."""

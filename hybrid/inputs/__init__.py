@@ -1,0 +1,1 @@
+"""A function, a file or a catalogue name becomes a task."""

@@ -1,0 +1,99 @@
+"""From whatever names a model (a function, a Problem, a file or a catalogue name) to the model."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hybrid.formats.minibex import read_minibex
+from hybrid.formats.nl import read_nl
+from hybrid.inputs.black_box import BlackBox
+from hybrid.inputs.catalogue import from_catalogue
+from hybrid.inputs.functions import Functions, constrained, read_functions, read_requirements
+from hybrid.inputs.python_file import read_python
+from interval.model.errors import ModelError, TraceError
+from interval.model.model import Model
+from interval.model.problem import Problem
+
+Source = Callable[..., Any] | Problem | Model | str | os.PathLike[str] | None
+
+READERS: dict[str, Callable[[Path], Model | Problem | Functions]] = {
+    ".bch": read_minibex,
+    ".mbx": read_minibex,
+    ".nl": read_nl,
+    ".py": read_python,
+}
+
+
+def load(path: str | os.PathLike[str]) -> Problem:
+    """Read a .bch, .mbx, .nl or .py file, or a catalogue name such as "eggholder:5". A .py file is run."""
+    found = _read(path)
+    if isinstance(found, Problem):
+        return found
+    return Problem.from_model(found.traced() if isinstance(found, Functions) else found)
+
+
+def build_model(problem: Source, *statement: Any, **more: Any) -> Model:
+    """The arguments are those of `gather`. Raises TraceError for a function that cannot be traced."""
+    found = gather(problem, *statement, **more)
+    return found.traced() if isinstance(found, Functions) else found
+
+
+def build_model_or_black_box(
+    problem: Source, *statement: Any, eps_eq: float, **more: Any
+) -> Model | BlackBox:
+    """For the mode `evolution`, which can do without a trace."""
+    found = gather(problem, *statement, **more)
+    if not isinstance(found, Functions):
+        return found
+    try:
+        return found.traced()
+    except TraceError:
+        return BlackBox(found, eps_eq)
+
+
+def gather(
+    problem: Source,
+    bounds: Any = None,
+    args: Any = (),
+    *,
+    constraints: Any = (),
+    integrality: Any = None,
+    maximize: bool = False,
+    x0: Any = None,
+) -> Model | Functions:
+    """`x0` gives a function's dimension and start."""
+    if maximize not in (False, True):
+        raise ModelError(f"maximize must be True or False, not {maximize!r:.60}.")
+    if problem is None or callable(problem):
+        return read_functions(problem, bounds, args, constraints, integrality, maximize, x0)
+    if not isinstance(problem, Problem | Model | str | os.PathLike):
+        raise ModelError(
+            f"{problem!r:.60} is no model. Give a function of x, a Problem, a path or a catalogue name."
+        )
+    has_args = not isinstance(args, tuple) or bool(args)
+    if bounds is not None or integrality is not None or has_args:
+        raise ModelError("bounds, args and integrality go with a function. This model has its own variables.")
+    found = problem if isinstance(problem, Problem | Model) else _read(problem)
+    if isinstance(found, Problem):
+        found = found.model()
+    if maximize:
+        if found.objective is None:
+            raise ModelError("maximize needs an objective, and this model has none.")
+        found = replace(found, maximize=True)
+    added = read_requirements(constraints, len(found.variables))
+    if isinstance(found, Functions):
+        return replace(found, requirements=found.requirements + added)
+    return constrained(found, added) if added else found
+
+
+def _read(name: str | os.PathLike[str]) -> Model | Problem | Functions:
+    text = os.fspath(name)
+    path = Path(os.path.expanduser(text))
+    if reader := READERS.get(path.suffix.lower()):
+        return reader(path)
+    if path.name == text and (":" in text or not (path.suffix or os.path.exists(path))):
+        return from_catalogue(text)
+    cause = "this is a folder" if os.path.isdir(path) else "unknown kind of file"
+    raise ModelError(f"{text}: {cause}. A model's name ends in one of {' '.join(READERS)}.")

@@ -1,0 +1,80 @@
+"""A problem that has been read and checked, and can be solved any number of times."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hybrid.inputs.black_box import BlackBox
+from hybrid.inputs.fingerprint import digest, fingerprint
+from hybrid.inputs.load import build_model, build_model_or_black_box
+from hybrid.options import Mode, Settings
+from interval.model import build
+from interval.model.errors import ModelError
+from interval.model.model import Model
+from interval.search import Array
+
+# The keywords of `solve_hybrid` that state the problem, beside `bounds`.
+STATEMENT = ("args", "constraints", "integrality", "maximize", "x0")
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Task:
+    source: Model | BlackBox
+    start: Array | None = None
+
+    @classmethod
+    def unread(cls, maximize: bool) -> "Task":
+        """Stands for a problem whose reading was interrupted."""
+        return cls(Model((), build.constant(0.0), maximize=maximize))
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(variable.name for variable in self.source.variables)
+
+    @property
+    def maximize(self) -> bool:
+        return bool(self.source.maximize)
+
+    @property
+    def is_black_box(self) -> bool:
+        return isinstance(self.source, BlackBox)
+
+    @property
+    def is_system(self) -> bool:
+        return isinstance(self.source, Model) and self.source.objective is None
+
+    def fingerprint(self) -> str:
+        """Of a black box only the outline is known. That is enough, as its checkpoint holds no proof."""
+        source = self.source
+        if isinstance(source, Model):
+            return fingerprint(source)
+        return digest(
+            [*(part.tolist() for part in (source.domain, source.integer, source.ranges)), self.maximize]
+        )
+
+
+def read_task(problem: Any, settings: Settings, *, x0: Any = None, **statement: Any) -> Task:
+    """The keywords are those of `solve_hybrid` that state the problem, from `bounds` to `x0`."""
+    source: Model | BlackBox
+    if settings.mode is Mode.EVOLUTION:
+        source = build_model_or_black_box(problem, **statement, x0=x0, eps_eq=settings.eps_eq)
+    else:
+        source = build_model(problem, **statement, x0=x0)
+    start = source.start if x0 is None else x0
+    return Task(source, None if start is None else _point(start, len(source.variables)))
+
+
+def check_fit(task: Task, settings: Settings) -> None:
+    if task.is_system and settings.mode is Mode.EVOLUTION:
+        raise ModelError("A model without an objective needs the search. Choose the mode hybrid or interval.")
+
+
+def _point(x0: Any, dimension: int) -> Array:
+    try:
+        point = np.array(x0, dtype=float).ravel()
+    except (TypeError, ValueError):
+        point = np.empty(0)
+    if len(point) != dimension or not np.isfinite(point).all():
+        raise ModelError(f"x0 must be {dimension} finite numbers, one for each variable, not {x0!r:.60}.")
+    return point

@@ -1,0 +1,1 @@
+"""What reads a running solve and changes nothing in it: history, progress line, checkpoint, result."""

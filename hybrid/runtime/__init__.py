@@ -1,0 +1,1 @@
+"""What a solve was asked to do, and within which limits."""

@@ -1,0 +1,1 @@
+"""The independent checker. It imports nothing of the solver."""

@@ -1,0 +1,90 @@
+"""A branch and bound that shares its effort with the methods that the model's structure allows."""
+
+import math
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from interval.options import SearchOptions
+from interval.presolve.flat import FlatModel
+from interval.search import Array, BranchAndBound, Frontier, Minimizer, Program, ProvenPoint, Setup, Step
+from interval.structure.method import Resources, Slice, Turn
+from interval.structure.scheduler import STALLED, Scheduler
+
+
+class StructuredSearch:
+    """The methods are those of `BranchAndBound`, which holds the incumbent and the open boxes throughout."""
+
+    def __init__(self, program: Program, options: SearchOptions, setup: Setup) -> None:
+        def search(model: FlatModel, tolerance: float, memory: int) -> StructuredSearch:
+            return StructuredSearch(
+                Program(model), options, replace(setup, eps_obj=tolerance, memory_limit=memory)
+            )
+
+        self._program = program
+        self._plain = BranchAndBound(program, options, setup)
+        self._slice, self._method_nodes = Slice(), 0
+        resources = Resources(self._slice, setup.eps_obj, setup.threads, setup.memory_limit // 2, search)
+        self._scheduler = Scheduler(self._plain, program, resources)
+        self._turns: Turn[None] | None = self._scheduler.take_turns()
+
+    def tighten(self, point: ProvenPoint | None) -> None:
+        self._plain.tighten(point)
+
+    def suggest(self, x: Array) -> None:
+        """Takes a point that has yet to be proven."""
+        self._plain.tighten(self._program.prove(x))
+
+    def advance(self, seconds: float, nodes: int) -> Step:
+        started, allowed = perf_counter(), self._slice
+        allowed.begin(seconds, nodes)
+        if self._turns and nodes > 0:
+            turns, self._turns = self._turns, None  # an exception ends the turns too
+            for _ in turns:
+                self._turns = turns
+                break
+            step = self._plain.advance(0.0, 0)
+            self._method_nodes = allowed.nodes - step.nodes
+            seconds = perf_counter() - started - allowed.waited
+        else:
+            step = self._plain.advance(seconds, nodes)
+            seconds = step.seconds
+        # A method may yet close what the branch and bound cannot.
+        outcome = (
+            None if self._turns and self._scheduler.methods and step.outcome in STALLED else step.outcome
+        )
+        return replace(step, outcome=outcome, nodes=step.nodes + self._method_nodes, seconds=seconds)
+
+    def open_hull(self) -> Array | None:
+        return self._plain.open_hull()
+
+    def promising_boxes(self, count: int) -> Array:
+        return self._plain.promising_boxes(count)
+
+    def open_boxes(self, count: int) -> Array:
+        return self._plain.open_boxes(count)
+
+    def minimizers(self) -> tuple[Minimizer, ...]:
+        return self._plain.minimizers()
+
+    def frontier(self) -> Frontier:
+        """A method's bound holds on every box."""
+        left = self._plain.frontier()
+        bound = max((method.lower_bound for method in self._scheduler.methods), default=-math.inf)
+        if bound >= self._plain.cutoff:
+            return Frontier(left.boxes[:0], left.bounds[:0], bound)
+        return Frontier(
+            left.boxes, np.maximum(left.bounds, bound), max(left.floor, bound), self._scheduler.save()
+        )
+
+    def resume(self, frontier: Frontier) -> None:
+        self._plain.resume(frontier)
+        self._scheduler.restore(frontier.notes)
+
+    def statistics(self) -> dict[str, Any]:
+        found = [
+            method.statistics() | {"lower_bound": method.lower_bound} for method in self._scheduler.methods
+        ]
+        return self._plain.statistics() | {"structure": found}
