@@ -5,13 +5,13 @@ Nothing here is proven. The core proves the convexity, and shifts the multiplier
 
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from interval.binary import semidefinite
 from interval.binary.expansion import Misfit
 from interval.binary.lattice import Scaled
+from interval.binary.semidefinite import SemidefiniteProgram
 from interval.program import Array
 
 # The matrices are dense, and each node costs the cube of their size.
@@ -55,12 +55,15 @@ def quadratize(scaled: Scaled, dimension: int) -> Quadratic:
 
 
 def best_multipliers(quadratic: Quadratic) -> Generator[None, None, Array]:
-    """Those that give the best bound on the continuous relaxation. It yields while it waits for SCS.
+    """Those that give the best bound on the continuous relaxation. It yields while it works.
 
     Without a solution they are all equal, which gives weaker bounds.
     """
     size, unit = len(quadratic.matrix), abs(quadratic.matrix).max()
-    solution = yield from semidefinite.solve(*_semidefinite_program(quadratic, unit))
+    if unit == 0:
+        # The polynomial is constant, and so convex as it stands.
+        return np.zeros(size)
+    solution = yield from semidefinite.solve(_semidefinite_program(quadratic, unit))
     if solution is None or len(solution) <= size or not (abs(solution) < 1e20).all():
         solution = np.zeros(size + 1)
     multipliers = unit * solution[1 : size + 1]
@@ -72,15 +75,13 @@ def best_multipliers(quadratic: Quadratic) -> Generator[None, None, Array]:
     return shifted
 
 
-def _semidefinite_program(quadratic: Quadratic, unit: float) -> tuple[dict[str, Any], dict[str, Any]]:
+def _semidefinite_program(quadratic: Quadratic, unit: float) -> SemidefiniteProgram:
     """In the unknowns (rho, lambda, mu), with mu >= 0 for Fortet's inequalities A z <= b.
 
     With z = (1 + s) / 2, four times the Lagrangian is s'(Q + diag lambda)s + 2 (M 1 + A' mu)'s, plus a
     constant, less sum(lambda) + (4 b - 2 A 1)' mu. Here Q is M without its diagonal. The first two terms are
     at least -rho for all s when [[rho, (M 1 + A' mu)'], [M 1 + A' mu, Q + diag lambda]] is semidefinite.
     """
-    from scipy import sparse
-
     matrix = quadratic.matrix / unit
     size, count = len(matrix), 3 * len(quadratic.products)
     fortet = np.zeros((count, size))
@@ -89,18 +90,8 @@ def _semidefinite_program(quadratic: Quadratic, unit: float) -> tuple[dict[str, 
         fortet[3 * k : 3 * k + 3, [y, i, j]] = [(1, -1, 0), (1, 0, -1), (-1, 1, 1)]
     limits = np.tile([0.0, 0.0, 1.0], len(quadratic.products))
 
-    # SCS takes the cone's matrix as b - A x: a triangle by its columns, times sqrt(2) off the diagonal.
-    fixed = np.zeros((size + 1, size + 1))
-    fixed[1:, 1:] = matrix - np.diag(matrix.diagonal())
-    fixed[0, 1:] = matrix.sum(axis=1)
-    columns, rows = np.triu_indices(size + 1)
-    entries = len(rows)
-    diagonal = sparse.eye(entries, format="csc")[:, np.flatnonzero(rows == columns)]
-    first_column = sparse.eye(entries, size, k=-1) @ sparse.csc_matrix(np.sqrt(2) * fortet.T)
-    signs = sparse.eye(count, size + 1 + count, k=size + 1)
-    data = {
-        "A": -sparse.vstack([signs, sparse.hstack([diagonal, first_column])], format="csc"),
-        "b": np.concatenate([np.zeros(count), np.sqrt(2) * fixed[columns, rows]]),
-        "c": np.concatenate([np.ones(size + 1), 4 * limits - 2 * fortet.sum(axis=1)]),
-    }
-    return data, {"l": count, "s": [size + 1]}
+    constant = np.zeros((size + 1, size + 1))
+    constant[1:, 1:] = matrix - np.diag(matrix.diagonal())
+    constant[0, 1:] = constant[1:, 0] = matrix.sum(axis=1)
+    borders = np.column_stack([np.zeros(count), fortet])
+    return SemidefiniteProgram(constant, borders, 4 * limits - 2 * fortet.sum(axis=1))

@@ -12,6 +12,7 @@ from interval.binary.fallback import FallbackSearch
 from interval.binary.lattice import Scaled, scale
 from interval.binary.polynomial_search import Choice, PolynomialSearch
 from interval.binary.recognition import Objective, may_be_zero_one, recognise
+from interval.extras import install_advice
 from interval.model.errors import ModelError, StrategyError
 from interval.options import Route
 from interval.search import BranchAndBound, Program, Setup
@@ -106,7 +107,7 @@ def _memory(plan: ordering.Plan, scaled: Scaled) -> int:
 def _q_form(objective: Objective, scaled: Scaled, _: int = 0) -> Choice:
     choice = _convex_quadratic(objective, scaled)
     if not semidefinite.has_solver():
-        raise ModelError("q-form needs the solver SCS: pip install 'hybrid-interval-optimizer[sdp]'")
+        raise ModelError(f"q-form needs the solver SCS. {install_advice('sdp')}")
     return choice
 
 

@@ -3,10 +3,10 @@
 import math
 import signal
 import subprocess
+import sys
 
 import numpy as np
 import pytest
-import scs
 
 from hybrid import ModelError
 from interval.binary import q_form, semidefinite
@@ -42,8 +42,8 @@ def test_no_nearby_multipliers_give_a_better_root_bound(monkeypatch):
     assert best.statistics["products"] > 3
     solve = semidefinite.solve
 
-    def disturbed(data, cone):
-        solution = yield from solve(data, cone)
+    def disturbed(program):
+        solution = yield from solve(program)
         return solution * rng.uniform(0.8, 1.2, len(solution))
 
     monkeypatch.setattr(semidefinite, "solve", disturbed)
@@ -68,7 +68,7 @@ def test_multipliers_that_do_not_convexify_are_shifted(monkeypatch, multiplier):
 @pytest.mark.parametrize("child", ["raise MemoryError", "print('Failure')", "print(*['nan'] * 999)", ""])
 def test_a_solver_that_fails_costs_only_time(monkeypatch, child):
     monkeypatch.setattr(semidefinite, "LARGEST_IN_PROCESS", 0)
-    monkeypatch.setattr(semidefinite, "CHILD", child)
+    monkeypatch.setattr(semidefinite, "CHILD", ["-c", child])
     terms = random_terms(np.random.default_rng(0), 8, 40)
     result = solve_whole(as_function(terms), 8, "q-form")
     assert result.status == "optimal"
@@ -79,23 +79,43 @@ def test_a_solve_that_stops_ends_its_child(monkeypatch):
     children, popen = [], subprocess.Popen
     monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: children.append(popen(*a, **k)) or children[-1])
     monkeypatch.setattr(semidefinite, "LARGEST_IN_PROCESS", 0)
-    monkeypatch.setattr(semidefinite, "CHILD", "import time; time.sleep(20)")
+    monkeypatch.setattr(semidefinite, "CHILD", ["-c", "import time; time.sleep(20)"])
     result = solve_whole(lambda x: x[0] * x[1], 2, "q-form", callback=lambda _: bool(children))
     assert (result.status, children[0].returncode) == ("interrupted", -signal.SIGKILL)
 
 
-def test_a_ctrl_c_that_the_solver_caught_still_stops_the_solve(monkeypatch):
-    monkeypatch.setattr(scs, "solve", lambda *_, **__: {"info": {"status_val": scs.SIGINT}})
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        assert solve_whole(lambda x: x[0] * x[1] - x[0], 2, "q-form").status == "interrupted"
-    finally:
-        signal.signal(signal.SIGINT, previous)
+@pytest.mark.parametrize("largest_in_process", [0, 99])
+def test_scs_never_runs_in_this_process_where_it_could_swallow_ctrl_c(monkeypatch, largest_in_process):
+    monkeypatch.setattr(semidefinite, "LARGEST_IN_PROCESS", largest_in_process)
+    monkeypatch.delitem(sys.modules, "scs", raising=False)
+    assert solve_whole(lambda x: x[0] * x[1] - x[0], 2, "q-form").fun == -1
+    assert "scs" not in sys.modules
+
+
+def test_the_barrier_method_and_scs_agree_on_the_root_bound_of_a_quartic(monkeypatch):
+    def root_bound(largest_in_process):
+        monkeypatch.setattr(semidefinite, "LARGEST_IN_PROCESS", largest_in_process)
+        result = solve_whole(lambda x: autocorrelation(6)(x) + 1e-9 * x[0], 6, "q-form", node_limit=1)
+        return result.lower_bound
+
+    assert root_bound(99) == pytest.approx(root_bound(0), rel=0.01)
+
+
+@pytest.mark.parametrize("constant", [lambda x: x[0] ** 2 - x[0] + 3, lambda x: x[0] * x[1] * (1 - x[0]) + 3])
+def test_a_polynomial_that_is_constant_on_zeros_and_ones(constant):
+    result = solve_whole(constant, 2, "q-form")
+    assert (result.status, result.fun) == ("optimal", 3)
+
+
+def test_a_matrix_of_zeros_needs_no_multipliers():
+    with pytest.raises(StopIteration) as end:
+        next(q_form.best_multipliers(q_form.Quadratic([], [(0, 1)], np.zeros((2, 2)))))
+    assert end.value.value.tolist() == [0, 0]
 
 
 def test_without_the_solver_the_message_names_its_install_command(monkeypatch):
     monkeypatch.setattr(semidefinite, "has_solver", lambda: False)
-    with pytest.raises(ModelError, match=r"pip install 'hybrid-interval-optimizer\[sdp\]'"):
+    with pytest.raises(ModelError, match=r'pip install "\.\[sdp\]"'):
         solve_whole(lambda x: x[0] * x[1], 2, "q-form")
 
 
