@@ -6,6 +6,7 @@ from functools import partial
 
 from deap.base import Toolbox
 
+from evolution.deap_tools import refuse_misfit
 from option_checks import (
     Check,
     check_fields,
@@ -106,6 +107,8 @@ class EvolutionOptions:
                 f"evolution.toolbox registers {', '.join(sorted(unused))}, which {self.algorithm} never "
                 f"calls. Its operators are {', '.join(sorted(OPERATORS[self.algorithm]))}."
             )
+        for name in self.own_operators:
+            refuse_misfit(name, getattr(self.toolbox, name))
 
     @property
     def own_operators(self) -> list[str]:

@@ -40,7 +40,7 @@ class Population:
         self._landscape = landscape
         self._options = options
         self._rng = rng
-        self._toolbox = build_toolbox(options)
+        self._toolbox = build_toolbox(options, landscape)
         self._encoding = Encoding(landscape.domain, landscape.integer)
         self._penalizes = options.bound_handling is BoundHandling.PENALTY
         self.generations = self.evaluations = self.restarts = self.improved_at = 0

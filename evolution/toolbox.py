@@ -1,12 +1,12 @@
 """The DEAP toolbox in force: the operators that the options name, then the user's own."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from deap.base import Toolbox
 
-from evolution import bounds, differential, individuals, sampling, swarm
+from evolution import bounds, differential, sampling, swarm
+from evolution.individuals import Adapter
+from evolution.landscape import Landscape
 from evolution.options import (
     Base,
     BoundHandling,
@@ -37,15 +37,11 @@ MUTATIONS = {
     Mutation.BEST: differential.best_1,
     Mutation.CURRENT_TO_PBEST: differential.current_to_pbest,
 }
-# DEAP's name for an operator on individuals: the array operator that it replaces, and its adapter.
-ADAPTERS: dict[str, tuple[str, Callable[..., Any]]] = {
-    "select": ("pick_bases", individuals.select_each),
-    "mutate": ("make_donors", individuals.mutate_each),
-    "mate": ("cross", individuals.mate_each),
-}
+# DEAP's name for an operator on individuals, and the array operator that it replaces.
+REPLACED = {"select": "pick_bases", "mutate": "make_donors", "mate": "cross"}
 
 
-def build_toolbox(options: EvolutionOptions) -> Toolbox:
+def build_toolbox(options: EvolutionOptions, landscape: Landscape) -> Toolbox:
     toolbox = Toolbox()
     toolbox.register("sample", sampling.sample, design=DESIGNS[options.initialization])
     toolbox.register("confine", CONFINEMENTS[options.bound_handling])
@@ -56,10 +52,9 @@ def build_toolbox(options: EvolutionOptions) -> Toolbox:
     ring = partial(swarm.local_best, neighbours=options.neighbours)
     toolbox.register("pick_guides", ring if local else swarm.global_best)
 
-    for name in options.own_operators:
-        operator = getattr(options.toolbox, name)
-        if name in ADAPTERS:
-            toolbox.register(*ADAPTERS[name], operator)
-        else:
-            toolbox.register(name, operator)
+    own = {name: getattr(options.toolbox, name) for name in options.own_operators}
+    for name in own.keys() - REPLACED.keys():
+        toolbox.register(name, own[name])
+    for name in own.keys() & REPLACED.keys():
+        toolbox.register(REPLACED[name], getattr(Adapter(name, own[name], landscape, toolbox.confine), name))
     return toolbox

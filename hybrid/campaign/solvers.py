@@ -1,4 +1,4 @@
-"""Other solvers, as configs. Each has a module in `peers/` with a function `solve(job, settings) -> Answer`."""
+"""Other solvers, as configs. Each has a module in `peers/`, with `solve(job, settings) -> Answer`."""
 
 import shutil
 from typing import NamedTuple
@@ -17,7 +17,9 @@ class Peer(NamedTuple):
 PEERS = {
     "ibexopt": Peer("hybrid.campaign.peers.ibexopt", ("eps_obj", "eps_eq", "time_limit")),
     "scip": Peer("hybrid.campaign.peers.scip", ("eps_obj", "time_limit", "node_limit", "memory_limit")),
-    "scipy-de": Peer("hybrid.campaign.peers.scipy_de", ("eps_obj", "eps_eq", "time_limit"), needs_trace=False),
+    "scipy-de": Peer(
+        "hybrid.campaign.peers.scipy_de", ("eps_obj", "eps_eq", "time_limit"), needs_trace=False
+    ),
 }
 
 
