@@ -1,6 +1,9 @@
 """Text files as people save them: the one place that reads and decodes input."""
 
 import codecs
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from interval.model.errors import ModelError
@@ -18,6 +21,14 @@ _PASTED = str.maketrans(
     | dict.fromkeys("\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\N{FIGURE SPACE}", " ")
     | dict.fromkeys("\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\N{IDEOGRAPHIC SPACE}", " ")
 )
+# What comes along when a text is copied or downloaded, and what to do about it.
+_WRAPPINGS = {
+    r"\x1b\[[0-9;?]*[A-Za-z]": "holds terminal colour codes (ANSI escapes). Save it again without colours.",
+    r"^[ \t]*(```|~~~)": "is wrapped in a Markdown code fence. Keep only the lines between the fences.",
+    r"\A\s*<(!doctype html|html)": "is a web page. Download the raw file.",
+    r"\A\{\\rtf": "is rich text (RTF). Save it as plain text.",
+    r"^<{7} ": "holds the markers of a merge conflict. Resolve the conflict.",
+}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -44,6 +55,24 @@ def read_text(path: Path) -> str:
         raise ModelError(f"{path}: not a text file. Save it as plain text, in UTF-8.")
     end_of_file = "\x1a"  # as DOS tools write it
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix(end_of_file)
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[str]:
+    """The file's text. If the block refuses it, the error first names any wrapping that it came in.
+
+    Only then is one looked for, since a sound file may hold the same characters in a comment or a string.
+    """
+    text = read_text(path)
+    try:
+        yield text
+    except ModelError as error:
+        for pattern, fault in _WRAPPINGS.items():
+            if match := re.search(pattern, text, re.MULTILINE | re.IGNORECASE):
+                line = text.count("\n", 0, match.end()) + 1
+                detail = str(error).replace("\x1b", "?")
+                raise ModelError(f"{path}:{line}: the file {fault}\nAs it stands: {detail}") from None
+        raise
 
 
 def plain(text: str) -> str:

@@ -3,17 +3,20 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hybrid.formats.minibex.tokens import Token, Tokens
+from hybrid.formats.minibex.tokens import COMPARISONS, Token, Tokens
 from interval.model.limits import BRACKETS
 
-_PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "negate": 3, "^": 4}
+_PRECEDENCE = {":": 0, "+": 1, "-": 1, "*": 2, "/": 2, "negate": 3, "^": 4}
+_OPENERS = {"(": "group", "[": "interval", "<": "ball"}
+_CLOSERS = {"interval": "]", "offset": "]", "ball": ">"}
 
 
 class Step(NamedTuple):
     """Replace the top `operands` values of the stack with one.
 
-    The actions: number, name, negate, + - * / ^, ' (transpose), call, index, row, column, interval, and sum,
-    whose token is its counter and whose operands are the counter's first and last values.
+    The actions: number, name, negate, + - * / ^, ' (transpose), call, row, column, interval, ball (<centre,
+    radius>), index (from 1), offset (an index from 0), : (a range of indices, or with no operands all), and
+    sum, whose token is its counter and whose operands are the counter's first and last values.
     """
 
     action: str
@@ -41,9 +44,29 @@ def parse_formula(tokens: Tokens) -> Formula:
     return _Parser(tokens).parse()
 
 
+def parse_left_side(tokens: Tokens) -> tuple[Formula, int]:
+    """Also count the brackets that stay open because they surround the whole constraint."""
+    parser = _Parser(tokens, in_constraint=True)
+    return parser.parse(), len(parser.brackets) - 1
+
+
+def differentiated_by(formula: Formula) -> set[str]:
+    """The names with respect to which the formula calls `diff`."""
+    names: set[str] = set()
+    stack: list[str] = []  # the name of each value, or of the array that it is a part of
+    for step in formula:
+        first = len(stack) - step.operands
+        if step.action == "call" and step.token.text.lower() == "diff":
+            names.update(stack[first + 1 :])
+        if step.body:
+            names |= differentiated_by(step.body)
+        stack[first:] = [stack[first] if step.action in ("index", "offset") else step.token.text]
+    return names
+
+
 class _Parser:
-    def __init__(self, tokens: Tokens) -> None:
-        self.tokens = tokens
+    def __init__(self, tokens: Tokens, in_constraint: bool = False) -> None:
+        self.tokens, self.in_constraint = tokens, in_constraint
         self.steps: list[Step] = []
         self.brackets = [_Bracket("formula", tokens.next)]
 
@@ -57,13 +80,19 @@ class _Parser:
     def operand(self) -> None:
         """Read signs and opening brackets, up to a number or a name."""
         tokens = self.tokens
-        while token := tokens.accept("number", "name", "(", "[", "-", "+"):
+        if self.takes_indices() and tokens.last.kind in ("(", "[", ",") and tokens.accept(":"):
+            self.steps.append(Step(":", tokens.last))
+            return
+        while token := tokens.accept("number", "name", "-", "+", *_OPENERS):
             if token.kind == "-":
                 self.brackets[-1].waiting.append(Step("negate", token, 1))
-            elif token.kind in ("(", "["):
-                self.open("group" if token.kind == "(" else "interval", token)
+            elif token.kind in _OPENERS:
+                self.open(_OPENERS[token.kind], token)
             elif token.kind == "name" and tokens.accept("("):
                 self.open("call", token)
+                if tokens.accept(":"):
+                    self.steps.append(Step(":", tokens.last))
+                    return
             elif token.kind != "+":
                 self.steps.append(Step(token.kind, token))
                 return
@@ -73,7 +102,7 @@ class _Parser:
         """Read closing brackets, up to something that calls for an operand. False at the formula's end."""
         tokens = self.tokens
         while True:
-            if tokens.next.kind in _PRECEDENCE:
+            if tokens.next.kind in _PRECEDENCE and (tokens.next.kind != ":" or self.takes_indices()):
                 self.binary(tokens.take())
                 return True
             if tokens.accept("'"):
@@ -81,14 +110,25 @@ class _Parser:
             elif tokens.last.kind in (")", "'") and tokens.accept("("):
                 self.open("index", tokens.last)
                 return True
-            elif (tokens.last.kind, tokens.next.kind) == ("name", "["):
-                raise tokens.unexpected("an operator")
-            elif len(self.brackets) == 1:
+            elif tokens.last.kind in ("name", ")", "]", "'") and tokens.accept("["):
+                self.open("offset", tokens.last)
+                return True
+            elif len(self.brackets) == 1 or self.at_comparison():
                 return False
             elif self.counter() or self.separator():
                 return True
             else:
                 self.close()
+
+    def takes_indices(self) -> bool:
+        return self.brackets[-1].action in ("call", "index", "offset")
+
+    def at_comparison(self) -> bool:
+        """Whether a comparison follows, and each open bracket was opened before anything else was read."""
+        if not self.in_constraint or self.tokens.next.kind not in COMPARISONS:
+            return False
+        inner_are_groups = all(each.action == "group" and each.last_part == 0 for each in self.brackets[1:])
+        return inner_are_groups and not any(each.waiting for each in self.brackets[:-1])
 
     def binary(self, token: Token) -> None:
         waiting = self.brackets[-1].waiting
@@ -125,7 +165,7 @@ class _Parser:
         elif bracket.action == "group":
             allowed = bracket.separators[:1] or [",", ";"]
         else:
-            allowed = [] if bracket.action == "interval" and bracket.separators else [","]
+            allowed = [] if bracket.action in ("interval", "ball") and bracket.separators else [","]
         if not self.tokens.accept(*allowed):
             return False
         self.release()
@@ -139,13 +179,15 @@ class _Parser:
         action, token, parts = bracket.action, bracket.token, len(bracket.separators) + 1
         if action == "interval" and parts != 2:
             raise self.tokens.unexpected("the `,` of an interval [lower, upper]")
+        if action == "ball" and parts != 2:
+            raise self.tokens.unexpected("the `,` of an interval <centre, radius>")
         if action == "sum" and parts != 3:
             raise self.tokens.unexpected("a sum of the form sum(i=1:n, term)")
-        self.tokens.expect("]" if action == "interval" else ")")
+        self.tokens.expect(_CLOSERS.get(action, ")"))
         if action == "sum":
             body = tuple(self.steps[bracket.last_part :])
             self.steps[bracket.last_part :] = [Step(action, token, 2, body)]
         elif action != "group":
-            self.steps.append(Step(action, token, parts + (action == "index")))
+            self.steps.append(Step(action, token, parts + (action in ("index", "offset"))))
         elif parts > 1:
             self.steps.append(Step("row" if bracket.separators[0] == "," else "column", token, parts))

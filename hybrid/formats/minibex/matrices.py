@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +13,7 @@ from interval.model.errors import ModelError
 Matrix = NDArray[np.object_]
 Value = Scalar | Matrix
 Shape = tuple[int, ...]
+Index = int | slice  # a slice includes its stop
 
 
 class ShapeError(ModelError):
@@ -91,19 +91,32 @@ def transpose(value: Value) -> Value:
     return value.swapaxes(-1, -2) if isinstance(value, np.ndarray) else value
 
 
-def index(value: Value, indices: Sequence[Value]) -> Value:
-    """Count from 1. One index takes an entry of a vector, a row of a matrix, or a matrix of an array."""
+def index(value: Value, indices: Sequence[Index], first: int = 1) -> Value:
+    """One index takes entries of a vector, rows of a matrix, or matrices of an array."""
     array = _array(value)
-    if len(indices) == 1 and array.ndim == 2 and 1 in array.shape:
-        array = array.reshape(-1)
     if len(indices) > array.ndim:
         raise ShapeError(f"too many indices for {describe(shape(value))}.")
-    places = [scalars.whole(place, "an index") for place in indices]
-    for place, length in zip(places, array.shape, strict=False):
-        if not 1 <= place <= length:
-            raise ModelError(f"the index {place} is out of range. It must be from 1 to {length}.")
-    part: Any = array[tuple(place - 1 for place in places)]
-    return shaped(entries(part), np.atleast_2d(part).shape) if isinstance(part, np.ndarray) else part
+    if len(indices) == 1 and array.ndim == 2 and array.shape[0] == 1:
+        indices = [slice(None), *indices]
+    part = array[
+        tuple(_slice(each, length, first) for each, length in zip(indices, array.shape, strict=False))
+    ]
+    if part.ndim == 3 and isinstance(indices[0], int):
+        part = part[0]
+    return shaped(entries(part), part.shape)
+
+
+def _slice(index: Index, length: int, first: int) -> slice:
+    if index == slice(None):
+        return slice(None)
+    start, stop = (index, index) if isinstance(index, int) else (index.start, index.stop)
+    last = first + length - 1
+    for place in (start, stop):
+        if not first <= place <= last:
+            raise ModelError(f"the index {place} is out of range. It must be from {first} to {last}.")
+    if start > stop:
+        raise ModelError(f"the range {start}:{stop} is empty. Put the lower index first.")
+    return slice(start - first, stop - first + 1)
 
 
 def join(direction: str, parts: Sequence[Value]) -> Matrix:

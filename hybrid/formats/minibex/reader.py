@@ -1,20 +1,25 @@
 """The blocks of a Minibex file, read into a model."""
 
 import math
+from collections import ChainMap
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from fractions import Fraction
 from itertools import product
 from pathlib import Path
 
 from hybrid.formats.minibex import matrices, scalars
-from hybrid.formats.minibex.evaluator import Definition, Evaluator, Scope
-from hybrid.formats.minibex.formulas import Formula, parse_formula
+from hybrid.formats.minibex.comparisons import constraints_of
+from hybrid.formats.minibex.evaluator import Definition, Evaluator, Scope, unknown
+from hybrid.formats.minibex.formulas import parse_formula
+from hybrid.formats.minibex.library import saw
 from hybrid.formats.minibex.matrices import Shape, ShapeError, Value
-from hybrid.formats.minibex.scalars import Scalar, Span
+from hybrid.formats.minibex.statements import Comparison, Integer, Loop, Statement, parse_statements
 from hybrid.formats.minibex.tokens import BLOCKS, Token, Tokens
-from hybrid.formats.text import read_text
+from hybrid.formats.text import read_text, reading
 from interval.model import build
+from interval.model.branches import guard_branches
 from interval.model.errors import ModelError
 from interval.model.expression import Expression
 from interval.model.limits import VARIABLES
@@ -22,35 +27,19 @@ from interval.model.model import Constraint, Model, Variable
 
 
 def read_minibex(path: Path) -> Model:
-    return parse_minibex(read_text(path), str(path))
+    with reading(path) as text:
+        return parse_minibex(text, str(path))
+
+
+def begins_like_minibex(path: Path) -> bool:
+    try:
+        return Tokens(read_text(path), str(path)).next.kind in BLOCKS
+    except ModelError:
+        return False
 
 
 def parse_minibex(text: str, source: str = "<minibex>") -> Model:
     return _Reader(Tokens(text, source)).read()
-
-
-@dataclass(frozen=True, slots=True)
-class _Comparison:
-    left: Formula
-    symbol: Token
-    right: Formula
-
-
-@dataclass(frozen=True, slots=True)
-class _Integer:
-    keyword: Token
-    argument: Formula
-
-
-@dataclass(frozen=True, slots=True)
-class _Loop:
-    counter: Token
-    first: Formula
-    last: Formula
-    body: "list[_Statement]"
-
-
-_Statement = _Comparison | _Integer | _Loop
 
 
 class _Reader:
@@ -62,6 +51,7 @@ class _Reader:
         self.constraints: list[Constraint] = []
         self.objective: Expression | None = None
         self.maximize = False
+        self.temporaries: dict[str, Token] = {}
 
     def read(self) -> Model:
         tokens = self.tokens
@@ -71,29 +61,59 @@ class _Reader:
             if tokens.accept("end"):
                 tokens.accept(";")
             tokens.expect("eof", f"a block ({', '.join(BLOCKS)})")
+            self.refuse_doubtful()
             if not self.variables:
                 raise ModelError("the file declares no variables. Start with `variables x in [0,1];`.")
             if self.objective is None and not self.constraints:
                 raise ModelError("there is nothing to solve. Add a `minimize` or a `constraints` block.")
         except ModelError as error:
             raise self.evaluator.placed(error, tokens.last) from None
+        if self.evaluator.has_branches:
+            self.guard_branches()
         return Model(tuple(self.variables), self.objective, tuple(self.constraints), self.maximize)
+
+    def refuse_doubtful(self) -> None:
+        """Ibex takes both of these, but each is more likely a slip that would change the model unnoticed."""
+        evaluator = self.evaluator
+        for name, token in self.temporaries.items():
+            if name not in evaluator.names_read:
+                advice = "As a name for the right side, it is never used. Declare it, or remove this."
+                raise evaluator.placed(unknown(name, list(self.scope), advice), token)
+        if evaluator.first_offset and not evaluator.counts_from_zero:
+            raise self.tokens.error(
+                evaluator.first_offset,
+                "square brackets count from 0, but no index in this file is 0. "
+                "Write round brackets, which count from 1: x(1) is the first entry.",
+            )
+
+    def guard_branches(self) -> None:
+        bodies = [constraint.body for constraint in self.constraints]
+        roots = guard_branches(bodies if self.objective is None else [*bodies, self.objective])
+        if self.objective is not None:
+            self.objective = roots.pop()
+        self.constraints = [replace(old, body=new) for old, new in zip(self.constraints, roots, strict=True)]
 
     def block(self, keyword: Token) -> None:
         if keyword.kind in ("constants", "variables"):
             declare = self.constant if keyword.kind == "constants" else self.variable
-            while name := self.tokens.accept("name"):
+            while name := self.declared_name(keyword):
                 with self.at(name):
                     self.check_new(name)
                     declare(name.text, self.dimensions())
                 if not self.tokens.accept(","):
-                    self.end_statement()
+                    self.tokens.end_statement()
         elif keyword.kind == "function":
             self.function()
         elif keyword.kind == "constraints":
-            self.state(self.statements(), self.scope)
+            self.state(parse_statements(self.tokens), self.scope)
         else:
             self.goal(keyword)
+
+    def declared_name(self, keyword: Token) -> Token | None:
+        """A star marks a constant that a C++ program may change. Here it keeps its value."""
+        if keyword.kind == "constants" and self.tokens.accept("*"):
+            return self.tokens.expect("name", "the name of a constant")
+        return self.tokens.accept("name")
 
     def constant(self, name: str, size: Shape) -> None:
         if not self.tokens.accept("=", "in"):
@@ -137,8 +157,9 @@ class _Reader:
             assignments.append((local.text, parse_formula(tokens)))
             tokens.expect(";")
         self.evaluator.functions[name.text] = Definition(parameters, assignments, parse_formula(tokens))
-        self.end_statement()
+        tokens.end_statement()
         tokens.expect("end")
+        tokens.accept(";")
 
     def goal(self, keyword: Token) -> None:
         with self.at(keyword):
@@ -146,87 +167,57 @@ class _Reader:
                 raise ModelError("the model already has an objective. Keep one of them.")
             self.objective = scalars.expression(matrices.scalar(self.value(self.scope), "the objective"))
         self.maximize = keyword.kind == "maximize"
-        self.end_statement()
+        self.tokens.end_statement()
 
-    def statements(self) -> list[_Statement]:
-        """Parse up to and including `end`, without which a file that was cut short would pass for whole."""
-        tokens = self.tokens
-        found: list[_Statement] = []
-        while not tokens.accept("end"):
-            if tokens.next.kind == "eof":
-                raise tokens.unexpected("the `end` that closes the constraints, and each `for`")
-            found.append(self.loop() if tokens.accept("for") else self.constraint())
-        tokens.accept(";")
-        return found
-
-    def loop(self) -> _Loop:
-        tokens = self.tokens
-        counter = tokens.expect("name", "a counter, as in `for i=1:10;`")
-        tokens.expect("=")
-        first = parse_formula(tokens)
-        tokens.expect(":")
-        last = parse_formula(tokens)
-        tokens.expect(";")
-        with self.evaluator.nested():
-            return _Loop(counter, first, last, self.statements())
-
-    def constraint(self) -> _Comparison | _Integer:
-        left = parse_formula(self.tokens)
-        top = left[-1]
-        statement: _Comparison | _Integer
-        if symbol := self.tokens.accept("<", "<=", "=", ">=", ">", "in"):
-            statement = _Comparison(left, symbol, parse_formula(self.tokens))
-        elif (top.action, top.token.text.lower(), top.operands) == ("call", "integer", 1):
-            statement = _Integer(top.token, left[:-1])
-        else:
-            raise self.tokens.unexpected("one of < <= = >= >")
-        if chained := self.tokens.accept("<", "<=", "=", ">=", ">"):
-            raise self.tokens.error(chained, "a constraint has one comparison. Write two constraints.")
-        self.end_statement()
-        return statement
-
-    def state(self, statements: list[_Statement], scope: Scope) -> None:
-        evaluate = self.evaluator.evaluate
+    def state(self, statements: list[Statement], outer: Scope) -> None:
+        """A temporary lasts to the end of its block, or of its turn of a loop."""
+        evaluate, scope = self.evaluator.evaluate, outer
+        temporaries: dict[str, Value] = {}
         for statement in statements:
             match statement:
-                case _Comparison(left, symbol, right):
+                case Comparison((name,), Token(kind="="), right) if (
+                    name.action == "name" and not self.evaluator.knows(name.token.text, scope)
+                ):
+                    temporaries[name.token.text] = evaluate(right, scope)
+                    self.temporaries.setdefault(name.token.text, name.token)
+                    scope = ChainMap(temporaries, outer)  # type: ignore[arg-type]
+                case Comparison(symbol=symbol):
                     with self.at(symbol):
-                        self.compare(evaluate(left, scope), symbol.kind, evaluate(right, scope))
-                case _Integer(keyword, argument):
+                        self.compare(statement, scope)
+                case Integer(keyword, argument):
                     with self.at(keyword):
                         self.make_integer(evaluate(argument, scope))
-                case _Loop(counter, first, last, body):
+                case Loop(counter, first, last, body):
                     with self.at(counter):
                         ends = evaluate(first, scope), evaluate(last, scope)
                         for turn in self.evaluator.count(counter, *ends, scope):
                             self.state(body, turn)
 
-    def compare(self, left: Value, symbol: str, right: Value) -> None:
+    def compare(self, comparison: Comparison, scope: Scope) -> None:
+        left, right = (self.evaluator.evaluate(side, scope) for side in (comparison.left, comparison.right))
         size = max(matrices.shape(left), matrices.shape(right), key=math.prod)
-        if size[0] == 1 and matrices.shape(left) != matrices.shape(right):
-            # A scalar is compared with each entry of a column, but a row may well be a decimal comma: (0,5).
+        is_spread = matrices.shape(left) != matrices.shape(right)
+        # A scalar is compared with each entry of a vector, but a written row may be a decimal comma: (0,5).
+        if is_spread and size[0] == 1 and any(s.action == "row" for s in comparison.left + comparison.right):
             raise ShapeError(f"cannot compare {matrices.describe(size)} with a scalar. Make it a column.")
         self.evaluator.spend(math.prod(size))
         for a, b in zip(matrices.spread(left, size), matrices.spread(right, size), strict=True):
-            for relation, bound in _sides(symbol, b):
-                self.constraints.append(
-                    build.relate(scalars.expression(a), relation, scalars.expression(bound))
-                )
+            # Among the intervals of a vector, a number is an interval of one point.
+            is_point = size != (1, 1) and not is_spread and isinstance(b, Fraction)
+            symbol = comparison.symbol.kind
+            self.constraints += constraints_of(a, "=" if symbol == "in" and is_point else symbol, b)
 
     def make_integer(self, value: Value) -> None:
         nodes = matrices.entries(value)
         self.evaluator.spend(len(nodes))
         for node in nodes:
-            if not isinstance(node, Expression) or node.op != "variable":
-                raise ModelError("`integer` takes a variable. Set a new integer variable equal to this.")
-            self.variables[node.value] = replace(self.variables[node.value], integer=True)
+            if isinstance(node, Expression) and node.op == "variable":
+                self.variables[node.value] = replace(self.variables[node.value], integer=True)
+            else:
+                self.constraints += constraints_of(saw(node), "=", scalars.ZERO)
 
     def value(self, scope: Scope) -> Value:
         return self.evaluator.evaluate(parse_formula(self.tokens), scope)
-
-    def end_statement(self) -> None:
-        if self.tokens.next.kind not in ("end", "eof", *BLOCKS):
-            self.tokens.expect(";")
 
     def check_new(self, name: Token) -> None:
         if name.text in self.scope or name.text in self.evaluator.functions:
@@ -238,20 +229,6 @@ class _Reader:
             yield
         except ModelError as error:
             raise self.evaluator.placed(error, token) from None
-
-
-def _sides(symbol: str, right: Scalar) -> list[tuple[str, Scalar]]:
-    """What a comparison asks of its left side: `in` asks two things, and an infinite bound nothing."""
-    if symbol != "in":
-        sides = [("==" if symbol == "=" else symbol, right)]
-    elif isinstance(right, Span):
-        sides = [(">=", right.lower), ("<=", right.upper)]
-    else:
-        raise ModelError("`in` needs an interval. Write [lower, upper].")
-    return [(relation, bound) for relation, bound in sides if bound != _NO_BOUND.get(relation[0])]
-
-
-_NO_BOUND = {"<": math.inf, ">": -math.inf}
 
 
 def _entry_names(name: str, size: Shape) -> list[str]:

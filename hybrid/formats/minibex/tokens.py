@@ -11,10 +11,12 @@ from interval.model.limits import STEPS
 
 BLOCKS = ("constants", "variables", "function", "minimize", "maximize", "constraints")
 KEYWORDS = frozenset((*BLOCKS, "end", "for", "in", "return"))
+COMPARISONS = ("<", "<=", "=", ">=", ">", "in")
 
+# `#` and hexadecimal digits are the bits of a double. Only zero has few, so `#1` is taken for a comment.
 _TOKEN = re.compile(
     r"""(?P<blank>\s+|//[^\n]*|/\*.*?\*/)
-      | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+      | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|\#(?:[0-9A-Fa-f]{14,16}|0)\b)
       | (?P<name>[A-Za-z_][A-Za-z0-9_]*)
       | (?P<stray>/\*|\*\*|==|!=)
       | (?P<symbol><=|>=|[-+*/^()\[\],;:'=<>])
@@ -26,7 +28,7 @@ _STRAY = {
     "**": "`**` is not Minibex. Write a power as x^2.",
     "==": "`==` is not Minibex. Write an equality with one `=`.",
     "!=": "`!=` is not Minibex. Use one of < <= = >= >.",
-    "#": "`#` is not Minibex. Start a comment with `//`.",
+    "#": "`#` begins the 16 hexadecimal digits of a double. Start a comment with `//`.",
 }
 _DECIMAL_COMMA = re.compile(r"(?<![\w.])[0-9]+,[0-9]+")
 
@@ -65,6 +67,10 @@ class Tokens:
             raise self.unexpected(wanted or f"`{kind}`")
         return self.take()
 
+    def end_statement(self) -> None:
+        if self.next.kind not in ("end", "eof", *BLOCKS):
+            self.expect(";")
+
     def unexpected(self, wanted: str) -> PlacedError:
         last, found = self.last, self.next
         message = f"expected {wanted}, but found {found}."
@@ -72,8 +78,6 @@ class Tokens:
             if "\n" in self._text[last.offset : found.offset]:
                 return self.error(last, f"{message} Is a `;` or an operator missing after {last}?")
             message += " Is an operator such as `*` missing?"
-        elif found.kind == "[" and last.kind == "name":
-            message += f" Indices go in round brackets and start at 1: {last.text}(1)."
         return self.error(found, message, comma_suspected="," in (last.kind, found.kind))
 
     def error(self, token: Token, message: str, *, comma_suspected: bool = False) -> PlacedError:

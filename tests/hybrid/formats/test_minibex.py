@@ -51,6 +51,18 @@ def test_every_block_is_read():
         ("g(A) + f(x(1), x(2))", 18),
         ("sum(i=1:2, sum(j=i:2, A(i,j)*x(j)))", 20),
         ("x(1) + sum(i=1:0, x(i))", 2),
+        ("x(1) + #3ff8000000000000 - #C000000000000000 + #0", 5.5),
+        ("chi(x(1) - 2, 5, 7) + chi(x(1), ln(-x(1)), 10) + chi(-1, 100, 200)", 115),
+        ("A(:, 2)'*x", 16),
+        ("A(2, :)*x(1:2)", 18),
+        ("(A*x)(2:2) + r(:)*x", 26),
+        ("(A, x)(1:2, 3-1:3)(:, 1)(2)", 4),
+        ("sum(i=1:2, T(2, i:2, :)(1, 1)) + T(:, 1, 2)(2)", 18),
+        ("x[0] + A[1][0] + (A*x)[1]", 23),
+        ("saw(x(1) + 0.25) + saw(x(2) - 0.125)", 0.125),
+        ("sinc(x(1)) + sinc(x(2) - 3)", math.sin(2) / 2 + 1),
+        ("inf([1, 2]) + mid(<5, 1>) * sup(-[3, 4])", -14),
+        ("trace(A) + cross((x; 1), (4; 5; 6))(1)", 18),
     ],
 )
 def test_a_formula_has_its_value(formula, expected):
@@ -77,6 +89,32 @@ def test_strict_inequalities_and_ranges():
     assert [is_feasible(model, [at], 0) for at in (-1.5, -1, 1.5, 2)] == [False, True, True, False]
 
 
+@pytest.mark.parametrize(
+    "constraints",
+    [
+        "r = x^2; s = r + 1; s <= 5",
+        "(x^2 <= 4)",
+        "(((x)^2 + 1 in [0, 5]))",
+        "v = (x; -x); (v <= k)",
+        "for i=1:2; t = (-1)^i * x; t <= 2; end; t = x; t <= 9",
+        "r = x^2; for i=4:5; r <= i; end",
+    ],
+)
+def test_temporaries_and_brackets_in_constraints(constraints):
+    model = parse_minibex(f"constants * k = 2; variables x; constraints {constraints}; end")
+    assert [is_feasible(model, [at], 0) for at in (-2.5, -2, 2, 2.5)] == [False, True, True, False]
+
+
+def test_a_second_equation_of_a_temporary_is_a_constraint():
+    model = parse_minibex("variables x; y; constraints r = x^2 + y; r = 5; diff(r, x, y)(1) >= 0; end")
+    assert [is_feasible(model, at, 0) for at in ([2, 1], [2, 2], [-2, 1])] == [True, False, False]
+
+
+def test_an_expression_may_be_required_to_be_whole():
+    model = parse_minibex("variables x; constraints integer(4 * x); end")
+    assert [is_feasible(model, [at], 0) for at in (-0.75, 0.125, 0.2)] == [True, False, False]
+
+
 def test_an_error_points_at_its_place():
     with pytest.raises(ModelError) as raised:
         parse_minibex("variables speed;\nminimize 1 + sped;", "car.bch")
@@ -90,6 +128,19 @@ def test_an_error_points_at_its_place():
     [
         ("minimize 2 x(1);", r"operator such as `\*` missing"),
         ("minimize x[1];", "round brackets"),
+        ("minimize x[0] + x[2];", "from 0 to 1"),
+        ("minimize x(2:1);", "range 2:1 is empty"),
+        ("minimize x(1:3)'*x;", "from 1 to 2"),
+        ("minimize x(1:1:2);", "first:last"),
+        ("minimize sin(1:2);", "only an index may be a range"),
+        ("minimize diff(x(1), 2*x(1));", "by variables"),
+        ("minimize #7ff8000000000000;", "NaN"),
+        ("minimize x(1); #1 is the best", "comment with `//`"),
+        ("variables speed; constraints sped = 1; end", "Did you mean `speed`.*never used"),
+        ("constraints for i=1:2; t = x(i); t <= 1; end t <= 1; end", "`t` is not known"),
+        ("constraints 2*(x(1) <= 1); end", r"expected `\)`"),
+        ("constraints -(x(1) <= 1); end", r"expected `\)`"),
+        ("constraints x(1) in (0; 1); end", "needs an interval"),
         ("minimize x(0);", "from 1 to 2"),
         ("minimize x(1)**2;", r"x\^2"),
         ("minimize x(1)^2^3;", "read both ways"),
