@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from hybrid.campaign.keys import listed, refuse_unknown
 from hybrid.campaign.reference import Entry, Known, read_reference
+from hybrid.formats.minibex import begins_like_minibex
 from hybrid.inputs.load import READERS
 from option_checks import text
 
@@ -60,9 +61,17 @@ class Library:
         if not any(sign in pattern for sign in "*?[") or (self._folder / pattern).exists():
             return [self._name(pattern)]
         found = sorted(glob.glob(pattern, root_dir=self._folder, recursive=True))
-        if not (models := [self._name(each) for each in found if _is_file_name(each)]):
+        if not (models := [self._name(each) for each in found if self._is_model(each, pattern)]):
             raise ValueError(f"{pattern} matches no model in {self._folder}.")
         return models
+
+    def _is_model(self, name: str, pattern: str) -> bool:
+        """A pattern such as models/* also matches notes and tables, which are passed over."""
+        path = self._folder / name
+        if path.suffix.lower() in READERS:
+            return True
+        has_ending_asked_for = path.suffix != "" and pattern.endswith(path.suffix)
+        return path.is_file() and (has_ending_asked_for or begins_like_minibex(path))
 
     def _name(self, written: str) -> str:
         """One spelling for each file, which does not depend on where the folder is."""
@@ -71,9 +80,6 @@ class Library:
 
     def _source(self, name: str) -> Source:
         path, entry = self._folder / name, self._entries.get(name)
-        place = str(path) if _is_file_name(name) or os.path.exists(path) else name
+        is_file_name = path.suffix.lower() in READERS or (path.suffix != "" and ":" not in name)
+        place = str(path) if is_file_name or os.path.exists(path) else name
         return Source(name, place, None if entry is None else entry.known)
-
-
-def _is_file_name(name: str) -> bool:
-    return Path(name).suffix.lower() in READERS

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hybrid.campaign.keys import placed
-from hybrid.formats.text import plain, read_text
+from hybrid.formats.text import plain, reading
 from interval.model.errors import ModelError
 
 DEFAULT_EPS_EQ = 1e-8
@@ -28,7 +28,11 @@ class Entry(NamedTuple):
 
 
 def read_reference(path: Path) -> dict[str, Entry]:
-    lines = read_text(path).split("\n")
+    with reading(path) as text:
+        return _entries(path, text.split("\n"))
+
+
+def _entries(path: Path, lines: list[str]) -> dict[str, Entry]:
     start, delimiter, columns = _header(path, lines)
     rows = csv.reader(io.StringIO("\n".join(lines[start:])), delimiter=delimiter, skipinitialspace=True)
     entries: dict[str, Entry] = {}

@@ -10,10 +10,9 @@ from types import ModuleType
 import cloudpickle
 
 from hybrid.campaign.sandbox import Crash
-from hybrid.formats.minibex import read_minibex
 from hybrid.formats.text import read_bytes, read_text
 from hybrid.inputs.fingerprint import digest
-from hybrid.inputs.load import READERS
+from hybrid.inputs.load import is_minibex
 from hybrid.inputs.python_file import forget_neighbours
 from hybrid.inputs.task import Task, check_fit, read_task
 from hybrid.options import Mode, Settings
@@ -54,14 +53,13 @@ def read_subject(place: str, maximize: bool, black_box_eps_eq: float | None) -> 
         files = [place, *filter(None, (module.__file__ for module in modules))]
         identity = digest([task.fingerprint(), *map(hash_of_file, files)])
         return Subject(identity, _pickled_with(modules, task), maximize=task.maximize, start=start)
-    is_minibex = READERS.get(Path(place).suffix.lower()) is read_minibex and not maximize
     return Subject(
         task.fingerprint(),
         pickle.dumps(task),
         maximize=task.maximize,
         has_equalities=any(each.relation is Relation.EQUAL for each in model.constraints),
         start=start,
-        minibex=read_text(Path(place)) if is_minibex else None,
+        minibex=read_text(Path(place)) if is_minibex(place) and not maximize else None,
     )
 
 

@@ -41,7 +41,7 @@ def solve(
 ) -> None:
     """Find the global optimum of MODEL, and prove it.
 
-    MODEL is a .bch, .mbx, .nl or .py file, or a catalogue name with its dimension, such as eggholder:5.
+    MODEL is a Minibex, .nl or .py file, or a catalogue name with its dimension, such as eggholder:5.
 
     The exit code is 0 for an answer, 3 at a limit, 130 after Ctrl-C, and 2 for bad input.
     The bounds hold after every stop.

@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from hybrid.formats.text import plain, read_text
+from hybrid.formats.text import plain, reading
 from interval.model.errors import ModelError
 
 FORMAT_VERSION = 1
@@ -13,7 +13,8 @@ _CURLY_QUOTES = str.maketrans("\u201c\u201d\u2018\u2019", "\"\"''")
 
 def read_config(path: Path) -> dict[str, Any]:
     """The file's tables, less the key `format_version`, which it need not have."""
-    table = _parse(read_text(path), path)
+    with reading(path) as text:
+        table = _parse(text, path)
     if (version := table.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise ModelError(
             f"{path} has format_version {version!r}, and this program reads {FORMAT_VERSION}. Upgrade it."

@@ -27,7 +27,7 @@ READERS: dict[str, Callable[[Path], Model | Problem | Functions]] = {
 
 
 def load(path: str | os.PathLike[str]) -> Problem:
-    """Read a .bch, .mbx, .nl or .py file, or a catalogue name such as "eggholder:5". A .py file is run."""
+    """Read a Minibex, .nl or .py file, or a catalogue name such as "eggholder:5". A .py file is run."""
     found = _read(path)
     if isinstance(found, Problem):
         return found
@@ -88,12 +88,36 @@ def gather(
     return constrained(found, added) if added else found
 
 
+def is_minibex(name: str) -> bool:
+    """Whether a model that goes by this name is read as Minibex."""
+    return (
+        not _is_catalogue_name(name) and READERS.get(Path(name).suffix.lower(), read_minibex) is read_minibex
+    )
+
+
+def _is_catalogue_name(text: str) -> bool:
+    path = Path(os.path.expanduser(text))
+    if path.name != text or path.suffix.lower() in READERS:
+        return False
+    if path.suffix:  # rana:2.5 is a wrong size, unless a file has that name
+        return ":" in text and not os.path.exists(path)
+    return ":" in text or not os.path.exists(path)
+
+
 def _read(name: str | os.PathLike[str]) -> Model | Problem | Functions:
     text = os.fspath(name)
     path = Path(os.path.expanduser(text))
     if reader := READERS.get(path.suffix.lower()):
         return reader(path)
-    if path.name == text and (":" in text or not (path.suffix or os.path.exists(path))):
+    if _is_catalogue_name(text):
         return from_catalogue(text)
-    cause = "this is a folder" if os.path.isdir(path) else "unknown kind of file"
-    raise ModelError(f"{text}: {cause}. A model's name ends in one of {' '.join(READERS)}.")
+    if os.path.isdir(path):
+        raise ModelError(f"{text}: this is a folder. Name a model's file.")
+    try:
+        return read_minibex(path)
+    except ModelError as error:
+        if not os.path.exists(path):
+            raise
+        raise ModelError(
+            f"{error}\nA model's name ends in one of {' '.join(READERS)}, and any other is read as Minibex."
+        ) from None

@@ -9,7 +9,7 @@ from threading import RLock
 from types import ModuleType
 from typing import Any
 
-from hybrid.formats.text import plain, read_text
+from hybrid.formats.text import plain, reading
 from hybrid.inputs.functions import Functions, read_functions
 from interval.model.errors import ModelError
 from interval.model.model import Model
@@ -76,7 +76,8 @@ def _refuse_ignored(names: dict[str, Any], model: Model) -> None:
 def _run(path: Path) -> dict[str, Any]:
     module = ModuleType(f"hybrid_model_{next(_SERIALS)}")
     module.__file__ = str(path)
-    code = _compiled(read_text(path), path)
+    with reading(path) as text:
+        code = _compiled(text, path)
     try:
         with _importable(module, path.resolve().parent):
             exec(code, vars(module))

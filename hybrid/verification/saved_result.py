@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hybrid.formats.text import plain, read_text
+from hybrid.formats.text import plain, reading
 from interval.model.errors import ModelError
 
 # The version of a result's JSON that this module reads.
@@ -26,7 +26,12 @@ class SavedResult:
 
 
 def read_saved_result(path: Path) -> SavedResult:
-    text, advice = read_text(path), "Save a result with `hybrid solve MODEL --json > FILE`."
+    with reading(path) as text:
+        return _read(text, path)
+
+
+def _read(text: str, path: Path) -> SavedResult:
+    advice = "Save a result with `hybrid solve MODEL --json > FILE`."
     try:
         saved = _parse(text)
         if saved["format_version"] != FORMAT_VERSION:

@@ -7,7 +7,7 @@ from pathlib import Path
 from hybrid.formats.nl.header import LINES, Header, read_header
 from hybrid.formats.nl.operators import PIECEWISE_LINEAR, Operator, operator
 from hybrid.formats.nl.records import CUT_SHORT, BinaryRecords, Records, TextRecords
-from hybrid.formats.text import read_bytes, read_text
+from hybrid.formats.text import read_bytes, read_text, reading
 from interval.model import build
 from interval.model.bounds import bounded_variable
 from interval.model.domains import require_defined
@@ -34,14 +34,20 @@ def read_nl(path: Path) -> Model:
 
 def read_nl_with_header(path: Path) -> tuple[Model, Header]:
     data = read_bytes(path)
-    is_binary = data[:1] in (b"b", b"B")
-    head = b"\n".join(data.split(b"\n", LINES)[:LINES])
-    lines = TextRecords(head.decode("latin-1") + "\n" if is_binary else read_text(path))
+    if data[:1] in (b"b", b"B"):
+        head = b"\n".join(data.split(b"\n", LINES)[:LINES])
+        return _read(path, TextRecords(head.decode("latin-1") + "\n"), (data, len(head) + 1))
+    with reading(path) as text:
+        return _read(path, TextRecords(text))
+
+
+def _read(path: Path, lines: TextRecords, binary: tuple[bytes, int] | None = None) -> tuple[Model, Header]:
+    """`binary` is the whole of a binary file, and the place at which its segments start."""
     records: Records = lines
     try:
         header = read_header(lines)
-        if is_binary:
-            records = BinaryRecords(data, len(head) + 1, header.big_endian)
+        if binary is not None:
+            records = BinaryRecords(*binary, header.big_endian)
         return _Reader(header, records, _names(path, header)).read(), header
     except ModelError as error:
         raise ModelError(f"{path}{records.place}: {error}") from None

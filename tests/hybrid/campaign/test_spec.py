@@ -3,8 +3,10 @@ import math
 import pytest
 
 from hybrid import ModelError
+from hybrid.campaign.problems import Library
 from hybrid.campaign.reference import read_reference
 from hybrid.campaign.spec import read_campaign
+from hybrid.campaign.subject import read_subject
 from hybrid.campaign.tune.setup import read_setup
 from tests.support.campaigns import BOWL, write_campaign
 from tests.support.command import ROOT
@@ -40,6 +42,17 @@ ONE = 'problems = ["rana:2"]\n'
 def test_a_mistake_is_named_with_its_place(tmp_path, text, message):
     with pytest.raises(ModelError, match=rf"campaign\.toml.*{message}"):
         read_campaign(write_campaign(tmp_path, text))
+
+
+def test_minibex_files_of_any_ending_are_found_and_notes_are_not(tmp_path):
+    (tmp_path / "models").mkdir()
+    model = "// a line\nVariables x in [0, 1]; Minimize x;"
+    for name, text in {"a.txt": model, "b": model, "c.md": "# Notes", "d.csv": "file,set"}.items():
+        (tmp_path / "models" / name).write_text(text)
+    sources = Library({}, tmp_path).select({"problems": ["models/*"]})
+    assert [each.name for each in sources] == ["models/a.txt", "models/b"]
+    assert [read_subject(each.place, False, None).minibex for each in sources] == [model, model]
+    assert read_subject("rana:2", False, None).minibex is None
 
 
 def test_a_config_overrides_its_file_which_overrides_the_top(tmp_path):

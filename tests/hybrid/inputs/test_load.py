@@ -90,6 +90,8 @@ PROBLEM = b"from hybrid import Problem\np = Problem()\nn = p.integer('n', 0, 7)\
     ("name", "content", "cause"),
     [
         ("m.bch", None, "no such file"),
+        ("m.txt", None, "no such file"),
+        ("m.mod", b"var x >= 0;", "any other is read as Minibex"),
         ("m.txt", b"", r"ends in one of \.bch \.mbx \.nl \.py"),
         ("m.bch", b"", "no variables"),
         ("m.bch", b"PK\3\4\0\0" + bytes(range(256)), "not a text file"),
@@ -106,6 +108,14 @@ def test_a_file_that_is_no_model_is_explained(tmp_path, name, content, cause):
         (tmp_path / name).write_bytes(content)
     with pytest.raises(ModelError, match=cause):
         load(tmp_path / name)
+
+
+@pytest.mark.parametrize("name", ["model.txt", "model", "model.v2", "run:1.txt", "rana"])
+def test_a_minibex_file_may_have_any_name(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / name).write_text(MODELS[".bch"])
+    assert value(build_model(name).objective, [2]).lo == 0.5
+    assert len(build_model("rana:3").variables) == 3
 
 
 def test_a_huge_file_is_refused(tmp_path):
