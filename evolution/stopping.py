@@ -1,39 +1,25 @@
 """Stop rules. Each looks at a population, and gives its reason to stop or None."""
 
 from collections.abc import Callable
+from functools import partial
 
 from evolution.options import EvolutionOptions
 from evolution.population import Population
 
-StopRule = Callable[[Population], str | None]
+# For each option: whether a population has reached its value, and the reason that this gives.
+_RULES: dict[str, tuple[Callable[[Population, float], bool], str]] = {
+    "target": (lambda p, target: p.standing <= (0.0, target), "the target is reached"),
+    "generations": (lambda p, limit: p.generations >= limit, "{} generations have run"),
+    "evaluations": (lambda p, limit: p.evaluations >= limit, "{} evaluations are spent"),
+    "patience": (lambda p, n: p.generations - p.improved_at >= n, "{} generations brought no progress"),
+}
 
 
-def after_generations(limit: int) -> StopRule:
-    return lambda population: f"{limit} generations have run" if population.generations >= limit else None
-
-
-def after_evaluations(limit: int) -> StopRule:
-    return lambda population: f"{limit} evaluations are spent" if population.evaluations >= limit else None
-
-
-def without_progress(patience: int) -> StopRule:
-    reason = f"{patience} generations brought no progress"
-    return lambda population: reason if population.generations - population.improved_at >= patience else None
-
-
-def on_target(target: float) -> StopRule:
-    return lambda population: "the target is reached" if population.standing <= (0.0, target) else None
-
-
-def stop_rules(options: EvolutionOptions) -> list[StopRule]:
+def stop_rules(options: EvolutionOptions) -> list[Callable[[Population], str | None]]:
     """The rules that the options set."""
-    rules = []
-    if options.target is not None:
-        rules.append(on_target(options.target))
-    if options.generations is not None:
-        rules.append(after_generations(options.generations))
-    if options.evaluations is not None:
-        rules.append(after_evaluations(options.evaluations))
-    if options.patience is not None:
-        rules.append(without_progress(options.patience))
-    return rules
+    return [partial(_reason, name, limit) for name in _RULES if (limit := getattr(options, name)) is not None]
+
+
+def _reason(name: str, limit: float, population: Population) -> str | None:
+    is_reached, reason = _RULES[name]
+    return reason.format(limit) if is_reached(population, limit) else None

@@ -121,6 +121,8 @@ def run(
         reporter = Reporter(SolveState(request, exchange, search, population), observer, callbacks)
         status = Status.INTERRUPTED
         try:
+            if task.is_unread:
+                return reporter.conclude(status)
             offer_known_points(request, exchange)
             if settings.mode is Mode.EVOLUTION:
                 status = evolve(population, request, exchange, reporter.observe)
@@ -129,10 +131,3 @@ def run(
             return reporter.conclude(status)
         except KeyboardInterrupt:
             return reporter.conclude(status)
-
-
-def interrupted_while_reading(settings: Settings, maximize: bool) -> Result:
-    request = Request(Task.unread(maximize), settings, Limits(settings))
-    exchange = Exchange(settings.eps_obj, request.limits.seconds)
-    search, population = SearchRunner(request, exchange, make_search), population_runner(request, exchange)
-    return Reporter(SolveState(request, exchange, search, population), None, []).conclude(Status.INTERRUPTED)

@@ -146,11 +146,6 @@ class BranchAndBound:
         """About the next boxes to be searched."""
         return self._restored(self._core.boxes(count)[0])
 
-    def open_boxes(self, count: int) -> Array:
-        """A sample of the open boxes."""
-        boxes = self.promising_boxes(50 * count)
-        return boxes[:: len(boxes) // count + 1]
-
     def minimizers(self) -> tuple[Minimizer, ...]:
         found = (Minimizer(box, unique) for box, unique in self._core.minimizers())
         return tuple(sorted(found, key=lambda each: each.box[:, 0].tolist()))
@@ -161,9 +156,8 @@ class BranchAndBound:
 
     def resume(self, frontier: Frontier) -> None:
         """Searches the frontier in place of the whole domain. It comes before the first advance."""
-        boxes, bounds = (
-            np.ascontiguousarray(each, dtype=float) for each in (frontier.boxes, frontier.bounds)
-        )
+        boxes = np.ascontiguousarray(frontier.boxes, dtype=float)
+        bounds = np.ascontiguousarray(frontier.bounds, dtype=float)
         if self._elimination:
             boxes = self._restored(boxes.copy())
             # A bound may come from a search that kept the variable. Only above the floor does it also hold
@@ -196,14 +190,6 @@ def _core_settings(options: SearchOptions) -> _core.Settings:
     settings = _core.Settings()
     given = options.given()
     settings.finders = [each for each in given["upper_bounding"] if each is not Finder.SCIPY]
-    for name in (
-        "contractors",
-        "bisector",
-        "order",
-        "optional_contractors",
-        "fixpoint_ratio",
-        "box_precision",
-        "image_precision",
-    ):
+    for name in given.keys() - {"presolve", "route", "structure", "upper_bounding"}:
         setattr(settings, name, given[name])
     return settings

@@ -50,7 +50,7 @@ def solve(
         from hybrid.cluster import search_maker
         from hybrid.inputs.task import Task, read_task
         from hybrid.plots import Snapshots, check_picture, plot_solve
-        from hybrid.solve import interrupted_while_reading
+        from hybrid.solve import run
         from interval.model.errors import ModelError
 
         settings = read_settings(config, flags | {"eps_eq": 0.0} if rigor else flags, assignments)
@@ -73,7 +73,7 @@ def solve(
                     maker=maker,
                 )
         except KeyboardInterrupt:  # before the solve began
-            result, plot = interrupted_while_reading(settings, task.maximize), None
+            result, plot = run(Task.unread(task.maximize), settings), None
         print_answer(result, as_json)
         if plot is not None:
             with refusing(OSError, place=str(plot)), redirect_stdout(sys.stderr):

@@ -14,17 +14,8 @@ from hybrid.cluster.subproblem import SearchSpec
 from hybrid.cooperation.search_factory import Search, make_search, search_setup
 from hybrid.options import Settings
 from hybrid.runtime.limits import NO_NODE_LIMIT
-from interval.search import (
-    UNBOUNDED,
-    Array,
-    BranchAndBound,
-    Frontier,
-    Minimizer,
-    Outcome,
-    Program,
-    ProvenPoint,
-    Step,
-)
+from interval.program import Array, Program, ProvenPoint
+from interval.search import UNBOUNDED, BranchAndBound, Frontier, Minimizer, Outcome, Step
 
 # Seconds for which the search stays here. An easy problem ends within them, and a hard one has many boxes.
 OPENING = 0.5
@@ -73,10 +64,6 @@ class ClusterSearch:
     def promising_boxes(self, count: int) -> Array:
         return self._owner.promising_boxes(count)
 
-    def open_boxes(self, count: int) -> Array:
-        boxes = self.promising_boxes(50 * count)
-        return boxes[:: len(boxes) // count + 1]
-
     def minimizers(self) -> tuple[Minimizer, ...]:
         owner = self._owner
         return (self._closing_search(owner) if isinstance(owner, Coordinator) else owner).minimizers()
@@ -114,9 +101,8 @@ class ClusterSearch:
         if "route" in statistics:  # an exact method for a polynomial does far better than boxes would
             return
         budget = (self._settings.node_limit or NO_NODE_LIMIT) - self._last.nodes
-        coordinator = Coordinator(
-            self._client, self._spec, search.frontier(), budget, self._settings.seed or 0
-        )
+        seed = self._settings.seed or 0
+        coordinator = Coordinator(self._client, self._spec, search.frontier(), budget, seed)
         coordinator.tighten(self._last.incumbent)
         if statistics.get("structure"):
             self._structured, self._structured_nodes = search, self._last.nodes
@@ -124,10 +110,8 @@ class ClusterSearch:
 
     def _trade(self, coordinator: Coordinator, seconds: float, nodes: int) -> Step:
         started = perf_counter()
-        lower = max(
-            self._last.lower_bound,
-            self._advance_structured(coordinator, seconds, min(nodes, coordinator.spare_nodes)),
-        )
+        spare = min(nodes, coordinator.spare_nodes)
+        lower = max(self._last.lower_bound, self._advance_structured(coordinator, seconds, spare))
         try:
             if nodes:
                 coordinator.trade()
@@ -143,9 +127,8 @@ class ClusterSearch:
         lower = min(max(coordinator.lower_bound, lower), upper)
         if coordinator.is_done or upper < UNBOUNDED or self._is_closed(lower, upper):
             return self._take_back(coordinator, lower)
-        outcome = (
-            Outcome.MEMORY_LIMIT if coordinator.bytes > (self._settings.memory_limit or math.inf) else None
-        )
+        is_full = coordinator.bytes > (self._settings.memory_limit or math.inf)
+        outcome = Outcome.MEMORY_LIMIT if is_full else None
         elapsed = perf_counter() - started
         return Step(outcome, lower, coordinator.incumbent, coordinator.nodes, coordinator.open_boxes, elapsed)
 

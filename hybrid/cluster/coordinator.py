@@ -106,12 +106,8 @@ class Coordinator:
     def _assign(self, nodes: int) -> None:
         seconds = min(max((perf_counter() - self._started) / 4, SHORTEST_TASK), LONGEST_TASK)
         with self._pool.lending(self._slots, self._nodes_per_second * seconds / NODES_FOR_EACH_BOX) as boxes:
-            subproblem = Subproblem(
-                self._spec, boxes, self.incumbent, seconds, nodes, self._seed + self._tasks
-            )
-            self._assigned[self._ask(self._client.submit, search_subproblem, subproblem, pure=False)] = (
-                subproblem
-            )
+            task = Subproblem(self._spec, boxes, self.incumbent, seconds, nodes, self._seed + self._tasks)
+            self._assigned[self._ask(self._client.submit, search_subproblem, task, pure=False)] = task
         self._tasks += 1
 
     def _take_back(self, future: Any) -> None:

@@ -53,8 +53,5 @@ class NodePool:
 
 
 def joined(parts: Sequence[Frontier], floor: float) -> Frontier:
-    boxes, bounds = (
-        np.concatenate([each.boxes for each in parts]),
-        np.concatenate([each.bounds for each in parts]),
-    )
-    return Frontier(boxes, bounds, floor)
+    boxes = np.concatenate([each.boxes for each in parts])
+    return Frontier(boxes, np.concatenate([each.bounds for each in parts]), floor)

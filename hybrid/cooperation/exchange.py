@@ -69,9 +69,8 @@ class Exchange:
                 return 0.0
             tolerance = self._eps_obj * max(1.0, abs(point.value))
             gain = (self.upper_bound - point.value) / tolerance
-            self._improvements.append(
-                Improvement(point, side, self._clock() if found_at is None else found_at)
-            )
+            seconds = self._clock() if found_at is None else found_at
+            self._improvements.append(Improvement(point, side, seconds))
             self.incumbent = point
             while self._improvements[0].point.value > point.value + tolerance:
                 self._improvements.popleft()

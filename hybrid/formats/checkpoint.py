@@ -143,9 +143,8 @@ def _read_body(first_line: bytes, file: io.BufferedReader) -> Checkpoint:
         arrays[name], numbers = numbers[:size].reshape(shape), numbers[size:]
     frontier = None
     if "boxes" in arrays:
-        frontier = Frontier(
-            arrays["boxes"], arrays["bounds"], float(arrays["floor"]), _nested("notes", arrays)
-        )
+        notes = _nested("notes", arrays)
+        frontier = Frontier(arrays["boxes"], arrays["bounds"], float(arrays["floor"]), notes)
     identity, totals = Identity(**header["identity"]), Totals(**header["totals"])
     points = arrays.get("incumbent"), arrays.get("population")
     return Checkpoint(identity, totals, frontier, *points, bool(header.get("presolved")))

@@ -105,7 +105,7 @@ def read_functions(
     maximize: bool = False,
     x0: Any = None,
 ) -> Functions:
-    start = _start(x0)
+    start = read_start(x0)
     pairs = _pairs(bounds, None if start is None else len(start))
     whole = _integrality(integrality, len(pairs))
     variables = tuple(bounded_variable(f"x[{i}]", *pair, whole[i]) for i, pair in enumerate(pairs))
@@ -192,13 +192,14 @@ def _arguments(args: Any) -> tuple[Any, ...]:
     return args if isinstance(args, tuple) else (args,)
 
 
-def _start(x0: Any) -> tuple[float, ...] | None:
+def read_start(x0: Any, dimension: int | None = None) -> tuple[float, ...] | None:
     try:
         start = None if x0 is None else tuple(np.asarray(x0, dtype=float).ravel().tolist())
     except (TypeError, ValueError):
         start = (math.nan,)
-    if start is not None and not all(map(math.isfinite, start)):
-        raise ModelError(f"x0 must be finite numbers, one for each variable, not {x0!r:.60}.")
+    if start is not None and not (all(map(math.isfinite, start)) and dimension in (None, len(start))):
+        count = "" if dimension is None else f"{dimension} "
+        raise ModelError(f"x0 must be {count}finite numbers, one for each variable, not {x0!r:.60}.")
     return start
 
 

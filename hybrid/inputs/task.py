@@ -7,6 +7,7 @@ import numpy as np
 
 from hybrid.inputs.black_box import BlackBox
 from hybrid.inputs.fingerprint import digest, fingerprint
+from hybrid.inputs.functions import read_start
 from hybrid.inputs.load import build_model, build_model_or_black_box
 from hybrid.options import Mode, Settings
 from interval.model import build
@@ -22,11 +23,12 @@ STATEMENT = ("args", "constraints", "integrality", "maximize", "x0")
 class Task:
     source: Model | BlackBox
     start: Array | None = None
+    is_unread: bool = False
 
     @classmethod
     def unread(cls, maximize: bool) -> "Task":
         """Stands for a problem whose reading was interrupted."""
-        return cls(Model((), build.constant(0.0), maximize=maximize))
+        return cls(Model((), build.constant(0.0), maximize=maximize), is_unread=True)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -61,20 +63,10 @@ def read_task(problem: Any, settings: Settings, *, x0: Any = None, **statement: 
         source = build_model_or_black_box(problem, **statement, x0=x0, eps_eq=settings.eps_eq)
     else:
         source = build_model(problem, **statement, x0=x0)
-    start = source.start if x0 is None else x0
-    return Task(source, None if start is None else _point(start, len(source.variables)))
+    start = source.start if x0 is None else read_start(x0, len(source.variables))
+    return Task(source, None if start is None else np.array(start, dtype=float))
 
 
 def check_fit(task: Task, settings: Settings) -> None:
     if task.is_system and settings.mode is Mode.EVOLUTION:
         raise ModelError("A model without an objective needs the search. Choose the mode hybrid or interval.")
-
-
-def _point(x0: Any, dimension: int) -> Array:
-    try:
-        point = np.array(x0, dtype=float).ravel()
-    except (TypeError, ValueError):
-        point = np.empty(0)
-    if len(point) != dimension or not np.isfinite(point).all():
-        raise ModelError(f"x0 must be {dimension} finite numbers, one for each variable, not {x0!r:.60}.")
-    return point

@@ -17,7 +17,8 @@ from interval.search import Array
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_BOXES, MOST_STAGES = 4000, 4
+# A stage shows so many of the first so many open boxes.
+MOST_BOXES, SAMPLED_BOXES, MOST_STAGES = 4000, 200_000, 4
 # The map has up to this many points a side; fewer if the function would take longer than this on them.
 FINEST_GRID, COARSEST_GRID, MAP_SECONDS = 300, 8, 2.0
 # A longer side is shown only as far as there is something to see.
@@ -38,8 +39,8 @@ class Snapshots:
     def record(self, state: SolveState) -> None:
         nodes = 0 if state.step is None else state.step.nodes
         is_due = nodes >= 2 * max((each for each in self.stages if each <= nodes), default=0)
-        if state.search is not None and is_due and len(boxes := state.search.open_boxes(MOST_BOXES)):
-            self.stages[nodes] = boxes
+        if state.search is not None and is_due and len(boxes := state.search.promising_boxes(SAMPLED_BOXES)):
+            self.stages[nodes] = boxes[:: len(boxes) // MOST_BOXES + 1]
         if state.memetic is not None:
             self.populations["last" if self.populations else "first"] = state.memetic.population.snapshot()
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from interval.binary.polynomial_search import PolynomialSearch
-from interval.search import Array, BranchAndBound, Frontier, Minimizer, Outcome, ProvenPoint, Step
+from interval.search import BranchAndBound, Outcome, Step
 
 
 class FallbackSearch:
@@ -36,23 +36,6 @@ class FallbackSearch:
             statistics |= self._search.statistics() | {"route": f"{statistics['route']}, then general"}
         return statistics
 
-    def tighten(self, point: ProvenPoint | None) -> None:
-        self._search.tighten(point)
-
-    def open_hull(self) -> Array | None:
-        return self._search.open_hull()
-
-    def promising_boxes(self, count: int) -> Array:
-        return self._search.promising_boxes(count)
-
-    def open_boxes(self, count: int) -> Array:
-        return self._search.open_boxes(count)
-
-    def minimizers(self) -> tuple[Minimizer, ...]:
-        return self._search.minimizers()
-
-    def frontier(self) -> Frontier:
-        return self._search.frontier()
-
-    def resume(self, frontier: Frontier) -> None:
-        self._search.resume(frontier)
+    def __getattr__(self, name: str) -> Any:
+        """The other methods are those of the search that is at work."""
+        return getattr(self._search, name)

@@ -83,9 +83,6 @@ class PolynomialSearch:
     def promising_boxes(self, count: int) -> Array:
         return self._objective.model_boxes(self._tree.boxes(count)[0])
 
-    def open_boxes(self, count: int) -> Array:
-        return self.promising_boxes(count)
-
     def minimizers(self) -> tuple[Minimizer, ...]:
         """None are kept: a solve that wants them all gets the general search."""
         return ()

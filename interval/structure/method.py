@@ -12,18 +12,15 @@ from time import perf_counter
 from typing import Any, Protocol, TypeVar
 
 from interval.presolve.flat import FlatModel
-from interval.search import Array, Frontier, ProvenPoint, Step
+from interval.search import Array, BranchAndBound, Frontier, ProvenPoint, Step
 
 Result = TypeVar("Result")
 Turn = Generator[None, None, Result]
 Notes = dict[str, Any]  # arrays and numbers in nested dictionaries. An empty one may get lost.
 
 
-class Advancing(Protocol):
+class Searching(Protocol):
     def advance(self, seconds: float, nodes: int) -> Step: ...
-
-
-class Searching(Advancing, Protocol):
     def tighten(self, point: ProvenPoint | None) -> None: ...
     def suggest(self, x: Array) -> None: ...
     def frontier(self) -> Frontier: ...
@@ -49,7 +46,7 @@ class Slice:
         if min(self.allowance()) <= 0:
             yield
 
-    def run(self, search: Advancing, done: int, quota: int) -> Turn[Step]:
+    def run(self, search: Searching | BranchAndBound, done: int, quota: int) -> Turn[Step]:
         """Advances a search that has done so many nodes by `quota` more, or to its end."""
         target = done + quota
         while True:

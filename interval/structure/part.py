@@ -69,9 +69,8 @@ class Part:
         best = ProvenPoint(notes["x"], float(notes["value"])) if "x" in notes else None
         self.step = Step(Outcome.OPTIMAL if notes["closed"] else None, float(notes["lower"]), best, 0, 0, 0.0)
         if "boxes" in notes:
-            self._saved = Frontier(
-                notes["boxes"], notes["bounds"], float(notes["floor"]), notes.get("notes", {})
-            )
+            inner = notes.get("notes", {})
+            self._saved = Frontier(notes["boxes"], notes["bounds"], float(notes["floor"]), inner)
 
 
 def save_parts(parts: Iterable[Part]) -> Notes:

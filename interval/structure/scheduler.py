@@ -40,21 +40,15 @@ class Scheduler:
     def take_turns(self) -> Turn[None]:
         """Ends with the search, or as soon as it is clear that there is no structure."""
         run = self._resources.slice.run
-        head_start = (
-            1
-            if self.methods
-            else max(LEAST_HEAD_START, HEAD_START * HALVING // (HALVING + len(self._model.variables)))
-        )
-        step = yield from run(self._plain, 0, head_start)
+        head_start = max(LEAST_HEAD_START, HEAD_START * HALVING // (HALVING + len(self._model.variables)))
+        step = yield from run(self._plain, 0, 1 if self.methods else head_start)
         if step.outcome:
             return
         if not self.methods:
             self._look()
         while self.methods:
-            best = step.incumbent
-            goal = Goal(
-                None if best is None else best.x, np.inf if best is None else best.value, self._plain.cutoff
-            )
+            x, value = (None, np.inf) if step.incumbent is None else (step.incumbent.x, step.incumbent.value)
+            goal = Goal(x, value, self._plain.cutoff)
             if method := self._choose(step, goal):
                 self._take_over(method, (yield from method.turn(goal)))
                 step = self._plain.advance(0.0, 0)

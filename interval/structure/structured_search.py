@@ -9,13 +9,13 @@ import numpy as np
 
 from interval.options import SearchOptions
 from interval.presolve.flat import FlatModel
-from interval.search import Array, BranchAndBound, Frontier, Minimizer, Program, ProvenPoint, Setup, Step
+from interval.search import Array, BranchAndBound, Frontier, Program, Setup, Step
 from interval.structure.method import Resources, Slice, Turn
 from interval.structure.scheduler import STALLED, Scheduler
 
 
 class StructuredSearch:
-    """The methods are those of `BranchAndBound`, which holds the incumbent and the open boxes throughout."""
+    """A `BranchAndBound` holds the incumbent and the open boxes throughout, and lends its other methods."""
 
     def __init__(self, program: Program, options: SearchOptions, setup: Setup) -> None:
         def search(model: FlatModel, tolerance: float, memory: int) -> StructuredSearch:
@@ -30,8 +30,8 @@ class StructuredSearch:
         self._scheduler = Scheduler(self._plain, program, resources)
         self._turns: Turn[None] | None = self._scheduler.take_turns()
 
-    def tighten(self, point: ProvenPoint | None) -> None:
-        self._plain.tighten(point)
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._plain, name)
 
     def suggest(self, x: Array) -> None:
         """Takes a point that has yet to be proven."""
@@ -57,27 +57,14 @@ class StructuredSearch:
         )
         return replace(step, outcome=outcome, nodes=step.nodes + self._method_nodes, seconds=seconds)
 
-    def open_hull(self) -> Array | None:
-        return self._plain.open_hull()
-
-    def promising_boxes(self, count: int) -> Array:
-        return self._plain.promising_boxes(count)
-
-    def open_boxes(self, count: int) -> Array:
-        return self._plain.open_boxes(count)
-
-    def minimizers(self) -> tuple[Minimizer, ...]:
-        return self._plain.minimizers()
-
     def frontier(self) -> Frontier:
         """A method's bound holds on every box."""
         left = self._plain.frontier()
         bound = max((method.lower_bound for method in self._scheduler.methods), default=-math.inf)
         if bound >= self._plain.cutoff:
             return Frontier(left.boxes[:0], left.bounds[:0], bound)
-        return Frontier(
-            left.boxes, np.maximum(left.bounds, bound), max(left.floor, bound), self._scheduler.save()
-        )
+        bounds = np.maximum(left.bounds, bound)
+        return Frontier(left.boxes, bounds, max(left.floor, bound), self._scheduler.save())
 
     def resume(self, frontier: Frontier) -> None:
         self._plain.resume(frontier)

@@ -28,10 +28,8 @@ class SumOfParts:
         self._copies = {Part(partial(each[0].cut_from, model)): each for each in group_copies(model, pieces)}
         self._parts = {piece: part for part, copies in self._copies.items() for piece in copies}
         # Effort goes to the widest gaps and stops when the sum closes, so a fine tolerance costs little.
-        tolerance, memory = (
-            resources.eps_obj / (4 * len(pieces) or 1),
-            resources.memory_limit // (len(self) or 1),
-        )
+        tolerance = resources.eps_obj / (4 * len(pieces) or 1)
+        memory = resources.memory_limit // (len(self) or 1)
         self._resources = replace(resources, eps_obj=tolerance, memory_limit=memory)
         self._hinted = self._offered = math.inf
         self.lower, self.upper = -math.inf, math.inf

@@ -58,10 +58,9 @@ def test_a_decimal_comma_is_named(tmp_path, suffix):
 def test_every_benchmark_loads_with_its_number_of_variables():
     with (SHARED / "problems" / "reference.csv").open() as file:
         expected = {row["file"]: int(row["variables"]) for row in csv.DictReader(file)}
-    with (SHARED / "problems" / "minlplib" / "instances.csv").open() as file:
-        expected |= {f"minlplib/{row['file']}": int(row["variables"]) for row in csv.DictReader(file)}
     expected["reported/bilinear-system.bch"] = 2
     paths = [path for path in (SHARED / "problems").glob("*/*") if path.suffix in (".bch", ".nl")]
+    paths = [path for path in paths if path.parent.name != "minlplib"]  # It has a table of its own.
     assert {f"{path.parent.name}/{path.name}": len(build_model(path).variables) for path in paths} == expected
 
 
