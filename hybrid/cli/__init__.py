@@ -2,7 +2,7 @@
 
 import click
 
-from hybrid.cli.ampl import AmplGroup, ampl
+from hybrid.cli.ampl import DISTRIBUTION, AmplGroup, ampl
 from hybrid.cli.campaign import campaign
 from hybrid.cli.catalogue import list_command
 from hybrid.cli.compare import compare
@@ -14,13 +14,11 @@ from hybrid.cli.verify import verify_command
 @click.group(
     cls=AmplGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
 )
-@click.version_option(
-    None, "-v", "--version", package_name="hybrid-interval-optimizer", message="%(version)s"
-)
+@click.version_option(None, "-v", "--version", package_name=DISTRIBUTION, message="%(version)s")
 def main() -> None:
     """Global optimization with a proof.
 
-    AMPL and Pyomo call it as: hybrid STUB -AMPL [KEY=VALUE]...
+    AMPL and Pyomo call it as: hybrid STUB -AMPL [KEY=VALUE]...  See hybrid -?
     """
 
 

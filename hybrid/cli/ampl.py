@@ -1,68 +1,107 @@
 """`hybrid STUB -AMPL`, the way in which AMPL and Pyomo call a solver."""
 
 import os
-import re
-import shlex
-import sys
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from hybrid.cli.errors import refusing
+from hybrid.cli.ampl_options import USAGE, Invocation, Wanted, is_flag, option_list, read_invocation
+from hybrid.cli.errors import BadInput, refusing
 from hybrid.cli.settings import read_settings
 from hybrid.cli.signals import StopSignals
+from hybrid.cli.solve import solve
 
-FLAG = "-AMPL"
-VARIABLE = "hybrid_options"
+if TYPE_CHECKING:
+    from hybrid.formats.nl import NlFile
+    from hybrid.result import Result
+
+DISTRIBUTION = "hybrid-interval-optimizer"
 
 
 class AmplGroup(click.Group):
     """A group whose command line may also be that of an AMPL solver."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if FLAG in args:
-            args = ["ampl", "--", *(word for word in args if word != FLAG)]
+        if "-AMPL" in args or (args and self._begins_ampl_call(args[0])):
+            args = ["ampl", "--", *args]
         return super().parse_args(ctx, args)
+
+    def _begins_ampl_call(self, word: str) -> bool:
+        return is_flag(word) or (word not in self.commands and os.path.isfile(_source(word)))
 
 
 @click.command(hidden=True)
-@click.argument("stub")
-@click.argument("options", nargs=-1)
-def ampl(stub: str, options: tuple[str, ...]) -> None:
-    """Solve STUB.nl and write STUB.sol. The OPTIONS, as KEY=VALUE, override those in $hybrid_options."""
+@click.argument("words", nargs=-1)
+def ampl(words: tuple[str, ...]) -> None:
+    """Behave as an AMPL solver. See `hybrid -?`."""
+    call = read_invocation(words, os.environ)
+    if call.flags & {"-v", "version"}:
+        from importlib.metadata import version
+
+        click.echo(f"hybrid {version(DISTRIBUTION)}")
+    if "-?" in call.flags:
+        click.echo(USAGE)
+    if "-=" in call.flags:
+        click.echo(option_list({str(each.name): getattr(each, "help", "") for each in solve.params}))
+    if call.flags & {"-v", "-?", "-="}:
+        return
+    if call.stub is None:
+        raise BadInput(f"the name of the .nl file is missing.\n{USAGE}")
     with StopSignals() as signals:
-        from hybrid.formats.files import check_writable, replacing
-        from hybrid.formats.nl import read_nl_with_header
-        from hybrid.formats.printing import enclosure
-        from hybrid.formats.sol import sol_text
-        from hybrid.inputs.task import read_task
-        from hybrid.solve import run
-        from interval.model import build
-        from interval.model.errors import ModelError
+        _answer(_source(call.stub), call, signals)
 
-        with refusing(ValueError, place=VARIABLE):
-            words = [*shlex.split(re.sub(r"\s*=\s*", "=", os.environ.get(VARIABLE, ""))), *options]
-        settings = read_settings(None, {}, _assignments(words))
-        source = Path(stub if stub.lower().endswith(".nl") else f"{stub}.nl")
-        answer = source.with_suffix(".sol")
-        with refusing(ModelError), signals.interruptible():
-            model, header = read_nl_with_header(source)
+
+def _source(stub: str) -> Path:
+    return Path(stub if stub.lower().endswith(".nl") else f"{stub}.nl")
+
+
+def _answer(source: Path, call: Invocation, signals: StopSignals) -> None:
+    from hybrid.formats.files import check_writable, replacing
+    from hybrid.formats.nl import read_nl_file
+    from hybrid.formats.sol import sol_text
+    from hybrid.inputs.task import read_task
+    from hybrid.solve import run
+    from interval.model import build
+    from interval.model.errors import ModelError
+
+    settings = read_settings(None, {}, call.assignments)
+    if call.assignments and "-e" not in call.flags and Wanted.NO_MESSAGE not in call.wanted:
+        click.echo("\n".join(call.assignments))
+    answer = Path(call.output) if call.output else source.with_suffix(".sol")
+    with refusing(ModelError), signals.interruptible():
+        nl = read_nl_file(source)
+        if Wanted.FILE in call.wanted:
             check_writable(answer)
-            if model.objective is None:  # a .sol file holds one point, so any feasible one will do
-                model = replace(model, objective=build.constant(0.0))
-            result = run(read_task(model, settings), settings, progress=sys.stderr.isatty())
-        message = (
-            f"hybrid: {result.status}; {result.message}\n"
-            f"optimum in {enclosure(result.lower_bound, result.upper_bound)}; {result.nodes} boxes"
-        )
-        x = [] if result.x is None else result.x.tolist()
+        # A .sol file holds one point, so without an objective any feasible one will do.
+        model = replace(nl.model, objective=nl.model.objective or build.constant(0.0))
+        # Pyomo reads the output through a pipe, and shows it under tee=True.
+        result = run(read_task(model, settings), settings, progress=call.keywords["outlev"] > 0)
+    message = _message(result, nl)
+    x = [] if result.x is None else result.x.tolist()[: nl.header.variables]
+    if Wanted.FILE in call.wanted:
+        suffixes = _bounds(result) if call.keywords["bestbound"] else {}
         with refusing(OSError, place=str(answer)), replacing(answer) as file:
-            file.write(sol_text(header, message, result.status, x).encode())
+            file.write(sol_text(nl.header, message, result.status, x, suffixes).encode())
+    if Wanted.NO_MESSAGE not in call.wanted:
         click.echo(message)
+    if Wanted.VALUES in call.wanted:
+        for name, value in zip(result.variables, x, strict=False):
+            click.echo(f"{name}  {value!r}")
 
 
-def _assignments(words: list[str]) -> list[str]:
-    """AMPL lets a space stand for the `=`."""
-    rest = iter(words)
-    return [word if "=" in word else "=".join([word, next(rest, "")]).removesuffix("=") for word in rest]
+def _message(result: "Result", nl: "NlFile") -> str:
+    from hybrid.formats.printing import enclosure
+
+    cause = f"the lower bound of {nl.crossed[0]} is above its upper bound\n" if nl.crossed else ""
+    return (
+        f"hybrid: {result.status}; {result.message}\n{cause}"
+        f"optimum in {enclosure(result.lower_bound, result.upper_bound)}; {result.nodes} boxes"
+    )
+
+
+def _bounds(result: "Result") -> dict[str, float]:
+    """`bestbound` is the name that other solvers give to the bound that no point can beat."""
+    best = result.upper_bound if result.maximize else result.lower_bound
+    return {"bestbound": best, "lower_bound": result.lower_bound, "upper_bound": result.upper_bound}

@@ -1,6 +1,7 @@
 """AMPL's .sol format, in which a solver answers: D. M. Gay, "Hooking Your Solver to AMPL"."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 
 from hybrid.formats.nl import Header
 
@@ -8,6 +9,7 @@ from hybrid.formats.nl import Header
 _ANSWERS = {"optimal": 0, "converged": 100, "infeasible": 200, "unbounded": 300}
 _STOPS = ("time_limit", "node_limit", "memory_limit", "precision_limit", "interrupted", "converged")
 _STOPPED_WITH_A_POINT, _STOPPED_WITHOUT = 400, 470
+_OBJECTIVE, _PROBLEM, _REAL = 2, 3, 4  # the kinds of suffixes
 
 
 def result_code(status: str, has_point: bool) -> int:
@@ -16,12 +18,29 @@ def result_code(status: str, has_point: bool) -> int:
     return (_STOPPED_WITH_A_POINT if has_point else _STOPPED_WITHOUT) + _STOPS.index(status)
 
 
-def sol_text(header: Header, message: str, status: str, x: Sequence[float]) -> str:
-    """`x` is empty without a feasible point. There are no multipliers."""
+def sol_text(
+    header: Header, message: str, status: str, x: Sequence[float], suffixes: Mapping[str, float]
+) -> str:
+    """`x` is empty without a feasible point. There are no multipliers. The suffixes are the objective's."""
     tolerance = [] if header.tolerance is None else [header.tolerance]
     options = [len(header.options) + 2 * len(tolerance), *header.options]
     counts = [header.constraints, 0, header.variables, len(x)]
-    ending = f"objno 0 {result_code(status, bool(x))}"
-    return "".join(
-        f"{line}\n" for line in (message, "", "Options", *options, *counts, *tolerance, *x, ending)
-    )
+    lines = [
+        message,
+        "",
+        "Options",
+        *options,
+        *counts,
+        *tolerance,
+        *x,
+        f"objno 0 {result_code(status, bool(x))}",
+    ]
+    if header.wants_suffixes and header.objectives:
+        for kind in (_OBJECTIVE, _PROBLEM):
+            for name, value in suffixes.items():
+                lines += [f"suffix {kind | _REAL} 1 {len(name) + 1} 0 0", name, f"0 {_number(value)}"]
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _number(value: float) -> str:
+    return repr(float(value)) if math.isfinite(value) else "Infinity" if value > 0 else "-Infinity"

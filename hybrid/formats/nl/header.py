@@ -25,6 +25,7 @@ class Header:
     integers: frozenset[int]
     binaries: range
     big_endian: bool
+    wants_suffixes: bool
 
 
 def read_header(lines: TextRecords) -> Header:
@@ -53,7 +54,8 @@ def read_header(lines: TextRecords) -> Header:
     counts(2, 0)  # nonlinear constraints and objectives
     counts(2, 0)  # network constraints
     in_constraints, in_objectives, in_both = counts(3, 3)
-    arithmetic = counts(2, 3)[2]  # unstated, little-endian IEEE, big-endian IEEE, and then others
+    # The kinds of arithmetic are unstated, little-endian IEEE, big-endian IEEE, and then others.
+    arithmetic, flags = counts(2, 4)[2:]
     if arithmetic > 2 and first[0] in "bB":
         raise ModelError("the numbers are not IEEE doubles. Write the text form, `g`.")
     binary, other, of_both, of_constraints, of_objectives = counts(5, 5)
@@ -71,4 +73,4 @@ def read_header(lines: TextRecords) -> Header:
     defined = sum(counts(5, 5))
     sizes = variables, constraints, objectives, defined, linear_terms
     binaries = range(variables - other - binary, variables - other)
-    return Header(options, tolerance, *sizes, frozenset(integers), binaries, big_endian=arithmetic == 2)
+    return Header(options, tolerance, *sizes, frozenset(integers), binaries, arithmetic == 2, bool(flags & 1))

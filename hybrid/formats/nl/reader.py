@@ -3,22 +3,25 @@
 import math
 from collections import defaultdict
 from pathlib import Path
+from typing import NamedTuple
 
 from hybrid.formats.nl.header import LINES, Header, read_header
 from hybrid.formats.nl.operators import PIECEWISE_LINEAR, Operator, operator
 from hybrid.formats.nl.records import CUT_SHORT, BinaryRecords, Records, TextRecords
+from hybrid.formats.nl.sos import ordered_sets, with_sets
 from hybrid.formats.text import read_bytes, read_text, reading
 from interval.model import build
 from interval.model.bounds import bounded_variable
 from interval.model.domains import require_defined
 from interval.model.errors import ModelError
 from interval.model.expression import Expression
-from interval.model.limits import NODES
+from interval.model.limits import NODES, VARIABLES
 from interval.model.model import Constraint, Model, Variable
 from interval.model.problem import finished
 from interval.model.tracing.term import Term
 
 _NUMBERS = {"n": "d", "l": "i", "s": "h"}
+_IMPOSSIBLE = build.relate(build.constant(1.0), "<=", build.constant(0.0))
 _UNSUPPORTED = {
     "F": "an imported function (segment F)",
     "f": "a call of an imported function (f)",
@@ -28,11 +31,19 @@ _UNSUPPORTED = {
 }
 
 
+class NlFile(NamedTuple):
+    """The header's variables come first in the model. `crossed` names those whose bounds admit no value."""
+
+    model: Model
+    header: Header
+    crossed: list[str]
+
+
 def read_nl(path: Path) -> Model:
-    return read_nl_with_header(path)[0]
+    return read_nl_file(path).model
 
 
-def read_nl_with_header(path: Path) -> tuple[Model, Header]:
+def read_nl_file(path: Path) -> NlFile:
     data = read_bytes(path)
     if data[:1] in (b"b", b"B"):
         head = b"\n".join(data.split(b"\n", LINES)[:LINES])
@@ -41,14 +52,15 @@ def read_nl_with_header(path: Path) -> tuple[Model, Header]:
         return _read(path, TextRecords(text))
 
 
-def _read(path: Path, lines: TextRecords, binary: tuple[bytes, int] | None = None) -> tuple[Model, Header]:
+def _read(path: Path, lines: TextRecords, binary: tuple[bytes, int] | None = None) -> NlFile:
     """`binary` is the whole of a binary file, and the place at which its segments start."""
     records: Records = lines
     try:
         header = read_header(lines)
         if binary is not None:
             records = BinaryRecords(*binary, header.big_endian)
-        return _Reader(header, records, _names(path, header)).read(), header
+        reader = _Reader(header, records, _names(path, header))
+        return NlFile(reader.read(), header, reader.crossed)
     except ModelError as error:
         raise ModelError(f"{path}{records.place}: {error}") from None
 
@@ -75,6 +87,8 @@ class _Reader:
         self.variables: list[Variable] = []
         self.ranges: list[tuple[float, float]] = []
         self.start: dict[int, float] = {}
+        self.crossed: list[str] = []
+        self.suffixes: dict[str, dict[int, float]] = {"sosno": {}, "ref": {}}
         self.maximize = False
         # The summands of each constraint ("C", i) and of each objective ("O", i).
         self.summands: defaultdict[tuple[str, int], list[Expression]] = defaultdict(list)
@@ -90,12 +104,18 @@ class _Reader:
         if found != (header.variables, header.constraints, header.linear_terms) or set(rows) - self.seen:
             raise ModelError(CUT_SHORT)
         constraints = [each for row, sides in enumerate(self.ranges) for each in self.between(row, *sides)]
+        if self.crossed:
+            constraints.append(_IMPOSSIBLE)
         objective = build.total(self.summands["O", 0]) if header.objectives else None
-        if not self.variables or (objective is None and not constraints):
+        sets = ordered_sets(self.suffixes["sosno"], self.suffixes["ref"])
+        if not self.variables or (objective is None and not constraints and not sets):
             raise ModelError("there is nothing to solve. Give variables, and an objective or constraints.")
         start = tuple(self.start.get(i, 0.0) for i in range(header.variables)) if self.start else None
         draft = Model(tuple(self.variables), objective, tuple(constraints), self.maximize, start)
-        return finished(draft, self.own_nodes)
+        nodes = [self.terms[index].node for index in range(header.variables)]
+        model = with_sets(finished(draft, self.own_nodes), sets, nodes)
+        VARIABLES.check(len(model.variables))
+        return model
 
     def segment(self, key: str) -> None:
         header, fields = self.header, self.records.fields
@@ -135,9 +155,11 @@ class _Reader:
                     fields("i")
             case "S":
                 kind, count, name = fields("iis")
-                if name == "sosno":
-                    raise _unsupported("a special ordered set (suffix sosno)")
-                self.pairs(count, "id" if kind & 4 else "ii")
+                values = dict(self.pairs(count, "id" if kind & 4 else "ii"))
+                if name in self.suffixes and kind & 3 == 0:  # a suffix of variables
+                    for index in values:
+                        _check_index(index, header.variables)
+                    self.suffixes[name] |= values
             case _:
                 raise _unexpected(key, "a segment")
 
@@ -165,9 +187,14 @@ class _Reader:
         lower, upper = self.sides()
         if index in self.header.binaries:
             lower, upper = max(lower, 0.0), min(upper, 1.0)
+        if lower > upper or lower == math.inf or upper == -math.inf:
+            self.crossed.append(self.names[index])
+            lower = upper = 0.0  # any value will do, as the model gets a constraint that cannot hold
         return bounded_variable(self.names[index], lower, upper, integer=index in self.header.integers)
 
     def between(self, row: int, lower: float, upper: float) -> list[Constraint]:
+        if lower == math.inf or upper == -math.inf:
+            return [_IMPOSSIBLE]
         body = build.total(self.summands["C", row])
         sides = [("==", lower)] if lower == upper else [(">=", lower), ("<=", upper)]
         absent = ((">=", -math.inf), ("<=", math.inf))

@@ -75,7 +75,7 @@ def answer(tmp_path):
     def answer(content, *words):
         (tmp_path / "a b.c.nl").write_bytes(content)
         assert hybrid(tmp_path / "a b.c", "-AMPL", *words).exit_code == 0
-        return (tmp_path / "a b.c.sol").read_text().splitlines()
+        return (tmp_path / "a b.c.sol").read_text().partition("\nsuffix")[0].splitlines()
 
     return answer
 

@@ -4,7 +4,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from hybrid.formats.nl import read_nl, read_nl_with_header
+from hybrid.formats.nl import read_nl, read_nl_file
 from hybrid.formats.sol import sol_text
 from interval.model.errors import ModelError
 from tests.support.nl import EXAMPLE, as_binary, nl_text
@@ -129,11 +129,10 @@ def test_the_names_of_another_model_are_not_used(read, tmp_path):
         (nl_text("F0 1 -1 gamma"), "imported function"),
         (nl_text("L0"), "logical constraint"),
         (nl_text("r", "5 1 1", sizes="1 1 0"), "complementarity"),
-        (nl_text("S0 1 sosno", "0 1"), "special ordered set"),
+        (nl_text("S0 1 sosno", "1 1"), "beyond the counts"),
         (objective_of("v1"), "v1 is not defined"),
         (objective_of("nnan"), "NaN"),
         (nl_text("O0 0", "n0", "O0 0", "n1"), "comes twice"),
-        (nl_text("b", "0 2 1"), "bounds of v0 are reversed"),
         (nl_text(discrete="0 2 0 0 0"), "do not add up"),
         (nl_text(sizes="1000000000 0 1"), "limit of 100,000 variables"),
         (nl_text(sizes="1 1000000000 1"), "limit of 1,000,000 operations"),
@@ -158,5 +157,5 @@ def test_what_cannot_be_read_is_named(read, text, cause):
 )
 def test_a_sol_file_hands_the_options_back(tmp_path, first_line, status, x, expected):
     (tmp_path / "m.nl").write_text(EXAMPLE.replace("g3 1 1 0", first_line))
-    _, header = read_nl_with_header(tmp_path / "m.nl")
-    assert " ".join(sol_text(header, "Done.", status, x).split()) == f"Done. Options {expected}"
+    header = read_nl_file(tmp_path / "m.nl").header
+    assert " ".join(sol_text(header, "Done.", status, x, {}).split()) == f"Done. Options {expected}"
