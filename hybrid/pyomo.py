@@ -5,7 +5,7 @@ Pyomo's general interface, "asl:hybrid", takes the bounds only as suffixes that 
 
 from typing import Any
 
-from pyomo.environ import SolverFactory
+from pyomo.environ import Block, SolverFactory, SOSConstraint
 from pyomo.solvers.plugins.solvers.ASL import ASL
 
 _BOUNDS = ("lower_bound", "upper_bound")
@@ -15,6 +15,15 @@ class _Solver(ASL):  # type: ignore[misc]
     def __init__(self, **keywords: Any) -> None:
         super().__init__(**keywords)
         self.options.solver = "hybrid"
+
+    def _presolve(self, model: Any, *more: Any, **keywords: Any) -> None:
+        """Unless it is told to write them, Pyomo drops the members of sets that no constraint uses."""
+        if isinstance(model, Block) and (members := _members_of_sets(model)):
+            keywords["export_nonlinear_variables"] = [
+                *members,
+                *keywords.get("export_nonlinear_variables", ()),
+            ]
+        super()._presolve(model, *more, **keywords)
 
     def create_command_line(self, executable: str, problem_files: list[str]) -> Any:
         """Pyomo kills a solver soon after `timelimit`, so it must stop by itself."""
@@ -30,6 +39,20 @@ class _Solver(ASL):  # type: ignore[misc]
                 if name in solution.problem:
                     setattr(results.problem, name, solution.problem[name])
         return results
+
+
+def _members_of_sets(model: Any) -> list[Any]:
+    """A .nl file gives a variable one set, and Pyomo would silently take it out of any other."""
+    members = {}
+    for each in model.component_data_objects(SOSConstraint, active=True):
+        for variable in each.get_variables():
+            if id(variable) in members or variable.fixed:
+                raise ValueError(
+                    f"{variable.name}, of {each.name}, is fixed or in two special ordered sets, which a .nl "
+                    "file cannot say. Put a new variable in the set, and constrain it to equal this one."
+                )
+            members[id(variable)] = variable
+    return list(members.values())
 
 
 SolverFactory.register("hybrid", doc="Global optimization with a proof")(_Solver)

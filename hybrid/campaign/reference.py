@@ -46,6 +46,8 @@ def _entries(path: Path, lines: list[str]) -> dict[str, Entry]:
                     raise ValueError(f"{len(cells)} cells, where the header has {len(columns)}.")
                 named = dict(zip(columns, cells, strict=False))
                 name, entry = named["file"].replace("\\", "/"), _entry(named, delimiter)
+                if "\x1b" in name:
+                    raise ValueError("the name of the file holds a control character.")
                 if entries.setdefault(name, entry) != entry:
                     raise ValueError(f"{name} has an earlier row that says otherwise. Keep one of them.")
     except csv.Error as error:

@@ -21,9 +21,9 @@ _PASTED = str.maketrans(
     | dict.fromkeys("\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\N{FIGURE SPACE}", " ")
     | dict.fromkeys("\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\N{IDEOGRAPHIC SPACE}", " ")
 )
-# What comes along when a text is copied or downloaded, and what to do about it.
+# What comes along when a text is copied or downloaded. Pasting may drop the escape of the colour code `[0m`.
 _WRAPPINGS = {
-    r"\x1b\[[0-9;?]*[A-Za-z]": "holds terminal colour codes (ANSI escapes). Save it again without colours.",
+    r"\x1b\[|\[0m": "holds terminal colour codes (ANSI escapes). Save it again without colours.",
     r"^[ \t]*(```|~~~)": "is wrapped in a Markdown code fence. Keep only the lines between the fences.",
     r"\A\s*<(!doctype html|html)": "is a web page. Download the raw file.",
     r"\A\{\\rtf": "is rich text (RTF). Save it as plain text.",

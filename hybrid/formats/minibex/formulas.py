@@ -180,7 +180,7 @@ class _Parser:
         if action == "interval" and parts != 2:
             raise self.tokens.unexpected("the `,` of an interval [lower, upper]")
         if action == "ball" and parts != 2:
-            raise self.tokens.unexpected("the `,` of an interval <centre, radius>")
+            raise self.tokens.error(token, "expected an interval <centre, radius>. For `at most`, write <=.")
         if action == "sum" and parts != 3:
             raise self.tokens.unexpected("a sum of the form sum(i=1:n, term)")
         self.tokens.expect(_CLOSERS.get(action, ")"))

@@ -1,6 +1,7 @@
 """The segments of a .nl file, read into a model."""
 
 import math
+import re
 from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
@@ -45,7 +46,7 @@ def read_nl(path: Path) -> Model:
 
 def read_nl_file(path: Path) -> NlFile:
     data = read_bytes(path)
-    if data[:1] in (b"b", b"B"):
+    if re.match(rb"[bB]\s*\d", data):
         head = b"\n".join(data.split(b"\n", LINES)[:LINES])
         return _read(path, TextRecords(head.decode("latin-1") + "\n"), (data, len(head) + 1))
     with reading(path) as text:

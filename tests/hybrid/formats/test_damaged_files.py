@@ -11,6 +11,7 @@ from tests.support import minibex, nl
 
 SAMPLES = {
     "text.bch": minibex.EXAMPLE.encode(),
+    "rarer.bch": minibex.RARER_FORMS.encode(),
     "text.nl": nl.EXAMPLE.encode(),
     "binary.nl": nl.as_binary(nl.EXAMPLE),
 }

@@ -5,6 +5,7 @@ from itertools import product
 import pyomo.environ as pyo
 import pytest
 
+import hybrid.pyomo  # noqa: F401
 from hybrid import ModelError, solve_hybrid
 from hybrid.formats.nl import read_nl
 from tests.support.oracle import is_feasible
@@ -42,6 +43,18 @@ def test_the_best_members_are_chosen(tmp_path, kind, least):
 def test_a_set_without_an_order_is_refused(tmp_path):
     with pytest.raises(ModelError, match="same weight"):
         read_nl(write_set(tmp_path / "m.nl", 2, [1, 2, 2, 3]))
+
+
+@pytest.mark.usefixtures("command_on_path")
+def test_the_plugin_lets_no_set_lose_a_member():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(3), bounds=(0, 1))
+    m.gain = pyo.Objective(expr=m.x[0] + m.x[2], sense=pyo.maximize)
+    m.first = pyo.SOSConstraint(var=m.x, sos=2)
+    assert pyo.SolverFactory("hybrid").solve(m).problem.upper_bound == pytest.approx(1)
+    m.second = pyo.SOSConstraint(rule=lambda m: [m.x[0], m.x[1]], sos=1)
+    with pytest.raises(ValueError, match="two special ordered sets"):
+        pyo.SolverFactory("hybrid").solve(m)
 
 
 @pytest.mark.usefixtures("command_on_path")

@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from hybrid import load
+from hybrid import ModelError, load
+from hybrid.campaign.reference import read_reference
 from tests.support.command import hybrid
 from tests.support.nl import nl_text
 
@@ -21,7 +22,7 @@ FILES = {
 }
 WRAPPINGS = [
     ("```text\n{}```\n", ":1: .*code fence"),
-    ("Here it is:\n\n~~~\n{}~~~\nGood luck!\n", ":3: .*code fence"),
+    ("Below it is:\n\n~~~\n{}~~~\nGood luck!\n", ":3: .*code fence"),
     ("\x1b[1;32m{}\x1b[0m", ":1: .*colour codes"),
     ("<!DOCTYPE html>\n<pre>{}</pre>\n", ":1: .*web page"),
 ]
@@ -48,3 +49,9 @@ def test_the_wrapping_is_named(tmp_path, monkeypatch, name, wrapping, cause):
 def test_a_comment_may_hold_the_same_characters(tmp_path, name, text):
     (tmp_path / name).write_text(text)
     assert len(load(tmp_path / name).model().variables) == 1
+
+
+def test_a_coloured_name_in_a_table_is_not_taken_for_another_file(tmp_path):
+    (tmp_path / "known.csv").write_text("file,lower,upper\n\x1b[32mgood.bch\x1b[0m,1,1\n")
+    with pytest.raises(ModelError, match="colour codes"):
+        read_reference(tmp_path / "known.csv")
