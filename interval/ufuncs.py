@@ -69,12 +69,13 @@ _OPERATIONS |= {
         (np.maximum, "max"),
     ]
 }
+# The ufuncs of scipy.special, by name, so that SciPy need not be imported.
+_SPECIAL = {name: partial(image, name) for name in ("erf", "erfc", "ndtr", "gamma", "gammaln")}
 
 
 def apply_ufunc(ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
     """Apply a ufunc to intervals, numbers and arrays of them, element by element."""
-    if ufunc in _OPERATIONS:
-        operation = _OPERATIONS[ufunc]
+    if operation := _OPERATIONS.get(ufunc) or _SPECIAL.get(ufunc.__name__):
         ufunc = np.frompyfunc(lambda *operands: operation(*map(Interval, operands)), ufunc.nin, 1)
     elif ufunc not in (np.equal, np.not_equal):
         raise TypeError(f"np.{ufunc.__name__} does not take an Interval. docs/intervals.md lists what does.")

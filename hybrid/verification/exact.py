@@ -137,7 +137,19 @@ def _value(node: Expression, args: list[Enclosure], x: Sequence[Any]) -> Enclosu
         case "atan2", [b, a]:
             _require(a.lo > 0 or a.hi < 0 or b.lo > 0 or b.hi < 0, a == b == _point(0))
             return _from_ball(arb.atan2(_ball(b), _ball(a)))
+        case (("gamma" | "gammaln"), [a]):
+            return _gamma(node.op, a)
+        case "ndtr", [a]:
+            return _hull([_from_ball((-_arb(end) / arb(2).sqrt()).erfc() / 2) for end in {*a}])
     return _elementary(node.op, args[0])
+
+
+def _gamma(op: str, a: Enclosure) -> Enclosure:
+    _require(a.lo > 0 or math.ceil(a.lo) > a.hi, a.lo == a.hi)
+    if op == "gammaln" and a.lo > 0:
+        return _from_ball(_ball(a).lgamma())
+    value = _ball(a).gamma()
+    return _from_ball(value if op == "gamma" else abs(value).log())
 
 
 def _elementary(op: str, a: Enclosure) -> Enclosure:

@@ -1,6 +1,7 @@
 """The graph in floating point, by NumPy, at many points at once. Nothing here is proven."""
 
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -44,4 +45,5 @@ def _value(node: Expression, args: list[Array], points: Array) -> Any:
             return np.where((base > 0) | ((base == 0) & (exponent > 0)), base**exponent, np.nan)
         case "atan2", [y, x]:
             return np.where((x == 0) & (y == 0), np.nan, np.arctan2(y + 0.0, x))
-    return getattr(np, str(FUNCTIONS[node.op].ufunc))(*args)
+    name = str(FUNCTIONS[node.op].ufunc)
+    return getattr(np if hasattr(np, name) else import_module("scipy.special"), name)(*args)

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 class Function:
     """One operation of the graph.
 
-    A partial function has a `harmless` pair (position, number): with that number as the operand at that
-    position, it is defined and smooth whatever the other operand is.
+    Its `ufunc` is NumPy's, or else that of scipy.special. A partial function has a `harmless` pair
+    (position, number): with that number as the operand at that position, it is defined and smooth whatever
+    the other operand is.
     """
 
     name: str
@@ -49,6 +50,11 @@ FUNCTIONS = {
         Function("asinh", "arcsinh", ("asinh",)),
         Function("acosh", "arccosh", ("acosh",), harmless=(0, 2.0)),
         Function("atanh", "arctanh", ("atanh",), harmless=(0, 0.0)),
+        Function("erf", "erf"),
+        Function("erfc", "erfc"),
+        Function("ndtr", "ndtr"),
+        Function("gamma", "gamma", harmless=(0, 1.0)),
+        Function("gammaln", "gammaln", harmless=(0, 1.0)),
         Function("abs", "absolute", ("abs",)),
         Function("sign", "sign", ("sign",)),
         Function("floor", "floor", ("floor",)),

@@ -7,8 +7,8 @@ namespace {
 
 template <class Function>
 const Function* find(std::span<const Function> Family::* kind, std::string_view name) {
-    for (const Family& family :
-         {powers, exponential, logarithm, entropy, circular, inverse_circular, hyperbolic, piecewise}) {
+    for (const Family& family : {powers, exponential, logarithm, entropy, circular, inverse_circular,
+                                 hyperbolic, piecewise, error_function, gamma_function}) {
         for (const Function& function : family.*kind) {
             if (function.name == name) return &function;
         }

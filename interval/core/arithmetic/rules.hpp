@@ -14,7 +14,7 @@ struct Family {
 };
 
 extern const Family powers, exponential, logarithm, entropy, circular, inverse_circular, hyperbolic,
-    piecewise;
+    piecewise, error_function, gamma_function;
 
 inline constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from flint import arb, arb_series
+from scipy.optimize import brentq
+from scipy.special import digamma
 
 from interval import Interval
 
@@ -17,6 +19,9 @@ class Definition:
     domain: Callable = lambda u: True
     edges: Callable = lambda u: None  # the value at such a point, and None at any other
     steps: bool = False
+    accuracy: float = 1e-13  # relative, at an ordinary point
+    noise: float = 0.0  # an absolute error on top of that, where the formula cancels
+    turns: tuple = ()  # extremes that are not among the usual landmarks
 
     def is_smooth(self, u):
         return self.domain(u) and self.edges(u) is None
@@ -56,6 +61,19 @@ def powr(p):
     return Definition(lambda t: (p * t.log()).exp(), lambda u: u > 0 or (u == 0 and p > 0), {0: 0}.get)
 
 
+def is_no_pole(u):
+    return u > 0 or u != math.floor(u)
+
+
+def gammaln(t):
+    if t[0] > 0:
+        return t.lgamma()
+    sine = (arb.pi() * (t - t[0].floor())).sin()
+    return (arb.pi() / sine).log() - (1 - t).lgamma()
+
+
+GAMMA_TURNS = tuple(brentq(digamma, k + 0.01, k + 0.99, xtol=1e-15) for k in (1, *range(-9, 0)))
+
 UNARY = {
     "sqr": pown(2),
     "sqrt": Definition(lambda t: t.sqrt(), lambda u: u >= 0, {0: 0}.get),
@@ -78,6 +96,11 @@ UNARY = {
     "asinh": Definition(lambda t: sign(t) * (sign(t) * t + (t * t + 1).sqrt()).log()),
     "acosh": Definition(lambda t: (t + (t * t - 1).sqrt()).log(), lambda u: u >= 1, {1: 0}.get),
     "atanh": Definition(lambda t: ((1 + t) / (1 - t)).log() / 2, lambda u: abs(u) < 1),
+    "erf": Definition(lambda t: t.erf()),
+    "erfc": Definition(lambda t: t.erfc()),
+    "ndtr": Definition(lambda t: (-t / arb(2).sqrt()).erfc() / 2, accuracy=1e-12),
+    "gamma": Definition(lambda t: t.gamma(), is_no_pole, accuracy=1e-12, noise=1e-13, turns=GAMMA_TURNS),
+    "gammaln": Definition(gammaln, is_no_pole, noise=1e-13, turns=GAMMA_TURNS),
     "abs": Definition(lambda t: sign(t) * t, edges={0: 0}.get),
     "sign": Definition(lambda t: constant(sign(t)), edges={0: 0}.get, steps=True),
     "floor": Definition(lambda t: constant(t[0].floor()), edges=whole, steps=True),
@@ -107,5 +130,5 @@ def enclosure(value):
     return Interval(lo, hi)
 
 
-def is_narrow(x, tolerance=1e-13):
-    return x.hi - x.lo <= tolerance * max(abs(x.lo), abs(x.hi)) < math.inf
+def is_narrow(x, tolerance=1e-13, noise=0.0):
+    return x.hi - x.lo - noise <= tolerance * max(abs(x.lo), abs(x.hi)) < math.inf

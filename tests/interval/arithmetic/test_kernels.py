@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from flint import arb, ctx
+from scipy import special
 
 from interval import Interval
 from interval._core import image
@@ -52,6 +53,36 @@ def test_kernel_encloses_its_value_within_a_few_doubles(name, rng):
             assert found.hi <= nudged(found.lo, 20) + (1e-23 if abs(u) > 1 and name != "exp" else 0), u
 
 
+@pytest.mark.parametrize(
+    ("name", "exact", "seams", "lower", "upper"),
+    [
+        ("erf", arb.erf, [0, 1, 28], -30, 30),
+        ("erfc", arb.erfc, [0, 1, 28], -30, 30),
+        ("ndtr", lambda u: (-u / arb(2).sqrt()).erfc() / 2, [0, -(2**0.5), 2**0.5], -40, 10),
+        ("gamma", arb.gamma, [-3, 0, 1, 2, 10, 23], -170, 171),
+        ("gammaln", lambda u: abs(u.gamma()).log(), [-3, 0, 1, 2, 10], -170, 1000),
+    ],
+)
+def test_a_special_function_is_enclosed_closely_also_where_its_method_changes(
+    name, exact, seams, lower, upper, rng
+):
+    with ctx.workprec(1400):
+        for _ in range(1500):
+            near_seam = rng.choice(seams) + rng.choice([-1, 1]) * 2 ** rng.uniform(-45, 1)
+            u = rng.choice([near_seam, rng.uniform(lower, upper)])
+            found, value = image(name, Interval(u)), exact(arb(u))
+            assert found.lo <= value <= found.hi, u
+            noise = 1e-13 if name == "gammaln" else 1e-305
+            assert found.hi - found.lo <= 2e-12 * abs(float(value)) + noise, u
+
+
+def test_the_special_functions_of_scipy_take_intervals():
+    assert special.gamma(Interval(21)) == Interval(math.factorial(20))
+    assert special.gammaln(Interval(-3)).is_empty
+    assert special.erf(Interval(0, math.inf)) == Interval(0, 1)
+    assert special.ndtr(Interval(0)) == Interval(0.5)
+
+
 @pytest.mark.parametrize("name", ["sin", "cos"])
 def test_a_huge_angle_loses_accuracy_slowly(name, rng):
     for _ in range(1000):
@@ -71,6 +102,9 @@ def test_a_huge_angle_loses_accuracy_slowly(name, rng):
         ("cosh", 0, 1),
         ("acos", 1, 0),
         ("acosh", 1, 0),
+        ("erfc", 0, 1),
+        ("gammaln", 1, 0),
+        ("gammaln", 2, 0),
     ]
     + [(name, 0, 0) for name in ["sin", "tan", "asin", "atan", "sinh", "tanh", "asinh", "atanh"]],
 )

@@ -89,9 +89,11 @@ def test_image_of_an_ordinary_interval_is_its_range(f, rng):
         if not any(map(f.exact.domain, points)):
             assert f("image", x).is_empty, x
         elif true_regularity(f, x, points) != Regularity.unknown:
-            values = [float(f.exact(u)) for u in points]
+            values = [float(f.exact(u)) for u in points + [u for u in f.exact.turns if u in x]]
             image = f("image", x)
-            assert (image.lo, image.hi) == pytest.approx((min(values), max(values)), rel=1e-13, abs=0), x
+            assert (image.lo, image.hi) == pytest.approx(
+                (min(values), max(values)), rel=f.exact.accuracy, abs=f.exact.noise
+            ), x
 
 
 @each_function
@@ -126,7 +128,7 @@ def test_second_derivative_holds_each_value(f, rng):
 @pytest.mark.parametrize("rule", ["derivative", "second_derivative"])
 def test_derivatives_at_an_ordinary_point_are_narrow(f, rule, rng):
     for u in f.ordinary_points(rng):
-        assert is_narrow(f(rule, Interval(u))), u
+        assert is_narrow(f(rule, Interval(u)), f.exact.accuracy, f.exact.noise), u
 
 
 @each_function
@@ -145,6 +147,8 @@ def test_preimage_ends_at_solutions(f, rng):
     for _ in range(ROUNDS):
         x, y = samples.ordinary(rng), samples.ordinary(rng)
         kept = f("preimage", y, x)
+        if f.exact.turns and f("regularity", x) == Regularity.unknown:  # across a pole, gamma cuts nothing
+            continue
         for end in () if kept.is_empty else (kept.lo, kept.hi):
             near = end + 1e-12 * max(1, abs(end)) * Interval(-1, 1)
             assert not (f("image", near) & y).is_empty, (y, x, end)
@@ -176,4 +180,4 @@ def test_estimate_is_close_and_nan_where_undefined(f, rng):
         u = samples.double(rng)
         expected = float(f.exact(u)) if f.exact.domain(u) else math.nan
         found = _core.estimate(f.name, u, *parameter)
-        assert found == pytest.approx(expected, rel=1e-14, abs=1e-320, nan_ok=True), u
+        assert found == pytest.approx(expected, rel=f.exact.accuracy / 10, abs=1e-320, nan_ok=True), u

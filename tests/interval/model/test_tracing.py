@@ -149,7 +149,7 @@ def swallows_the_refusal(x):
         (lambda x: [1, 2, 3][int(x[0])], "int(x[0])", "np.floor"),
         (lambda x: x[x > 1].sum(), "x[x > 1]", "mask"),
         (lambda x: x[np.argmax(x)], "np.argmax", "np.where"),
-        (lambda x: scipy.special.gamma(x[0]), "gamma(x[0])", "`gamma`"),
+        (lambda x: scipy.special.j0(x[0]), "j0(x[0])", "`j0`"),
         (lambda x: np.linalg.eigvalsh(np.diag(x))[0], "eigvalsh", "cannot be traced"),
         (lambda x: np.where(x[0] > 1, x[0], np.inf), "np.inf", "by a constraint"),
         (lambda x: x[0] + random.random(), "random.random()", "but its trace gives"),
