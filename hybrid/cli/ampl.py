@@ -70,8 +70,9 @@ def _answer(source: Path, call: Invocation, signals: StopSignals) -> None:
     if call.assignments and "-e" not in call.flags and Wanted.NO_MESSAGE not in call.wanted:
         click.echo("\n".join(call.assignments))
     answer = Path(call.output) if call.output else source.with_suffix(".sol")
+    objective = call.keywords["objno"] - 1
     with refusing(ModelError), signals.interruptible():
-        nl = read_nl_file(source)
+        nl = read_nl_file(source, objective)
         if Wanted.FILE in call.wanted:
             check_writable(answer)
         # A .sol file holds one point, so without an objective any feasible one will do.
@@ -83,7 +84,7 @@ def _answer(source: Path, call: Invocation, signals: StopSignals) -> None:
     if Wanted.FILE in call.wanted:
         suffixes = _bounds(result) if call.keywords["bestbound"] else {}
         with refusing(OSError, place=str(answer)), replacing(answer) as file:
-            file.write(sol_text(nl.header, message, result.status, x, suffixes).encode())
+            file.write(sol_text(nl.header, message, result.status, x, suffixes, objective).encode())
     if Wanted.NO_MESSAGE not in call.wanted:
         click.echo(message)
     if Wanted.VALUES in call.wanted:

@@ -43,6 +43,7 @@ class _Keyword:
 # The options that concern the exchange with AMPL. All others are those of `Settings`.
 _KEYWORDS = {
     "wantsol": _Keyword(0, 15, "A sum of 1: write STUB.sol, 2: print the point, 8: print no message."),
+    "objno": _Keyword(1, 1_000_000, "The objective to optimize; 0 for any feasible point."),
     "outlev": _Keyword(1, 9, "0 shows no progress."),
     "bestbound": _Keyword(1, 1, "Return the bounds in the suffixes bestbound, lower_bound and upper_bound."),
 }

@@ -19,7 +19,12 @@ def result_code(status: str, has_point: bool) -> int:
 
 
 def sol_text(
-    header: Header, message: str, status: str, x: Sequence[float], suffixes: Mapping[str, float]
+    header: Header,
+    message: str,
+    status: str,
+    x: Sequence[float],
+    suffixes: Mapping[str, float],
+    objective: int = 0,
 ) -> str:
     """`x` is empty without a feasible point. There are no multipliers. The suffixes are the objective's."""
     tolerance = [] if header.tolerance is None else [header.tolerance]
@@ -33,12 +38,12 @@ def sol_text(
         *counts,
         *tolerance,
         *x,
-        f"objno 0 {result_code(status, bool(x))}",
+        f"objno {objective} {result_code(status, bool(x))}",
     ]
-    if header.wants_suffixes and header.objectives:
-        for kind in (_OBJECTIVE, _PROBLEM):
+    if header.wants_suffixes and objective in range(header.objectives):
+        for kind, index in ((_OBJECTIVE, objective), (_PROBLEM, 0)):
             for name, value in suffixes.items():
-                lines += [f"suffix {kind | _REAL} 1 {len(name) + 1} 0 0", name, f"0 {_number(value)}"]
+                lines += [f"suffix {kind | _REAL} 1 {len(name) + 1} 0 0", name, f"{index} {_number(value)}"]
     return "".join(f"{line}\n" for line in lines)
 
 

@@ -103,20 +103,15 @@ class Evaluator:
         return name in scope or name in self.functions or name.lower() in _PREDEFINED
 
     def _run(self, step: Step, args: list[Any], scope: Scope) -> Value | slice:
-        is_indexing = step.action in ("index", "offset") or (
-            step.action == "call" and step.token.text in scope
-        )
-        if not is_indexing and slice in map(type, args):
-            if step.action == "call":
-                raise ModelError(f"{step.token} is no vector or matrix, and only an index may be a range.")
-            raise ModelError("a range of indices is `first:last`, or `:` alone.")
+        if step.action == "call" and step.token.text in scope:
+            return self._index(self._look_up(step.token.text, scope), args)
+        if step.action not in ("index", "offset") and slice in map(type, args):
+            raise ModelError("only an index may be a range, which is `first:last`, or `:` alone.")
         match step.action:
             case "number":
                 return scalars.number(step.token.text)
             case "name":
                 return self._look_up(step.token.text, scope)
-            case "call" if is_indexing:
-                return self._index(self._look_up(step.token.text, scope), args)
             case "call":
                 return self._call(step.token.text, args, scope)
             case "index":
@@ -125,11 +120,8 @@ class Evaluator:
                 self.first_offset = self.first_offset or step.token
                 return self._index(args[0], args[1:], first=0)
             case ":":
-                return (
-                    slice(*(scalars.whole(end, "each end of a range") for end in args))
-                    if args
-                    else slice(None)
-                )
+                ends = [scalars.whole(end, "each end of a range") for end in args]
+                return slice(*ends) if ends else slice(None)
             case "'":
                 return matrices.transpose(args[0])
             case "row" | "column":
@@ -138,10 +130,7 @@ class Evaluator:
             case "interval":
                 return scalars.span(*(matrices.scalar(arg, "a bound") for arg in args))
             case "ball":
-                centre, radius = (matrices.scalar(arg, "a centre or a radius") for arg in args)
-                return scalars.span(
-                    scalars.apply("sub", centre, radius), scalars.apply("add", centre, radius)
-                )
+                return scalars.ball(*(matrices.scalar(arg, "a centre or a radius") for arg in args))
             case "sum":
                 turns = self.count(step.token, args[0], args[1], scope)
                 terms = [self.evaluate(step.body, turn) for turn in turns] or [Fraction(0)]
@@ -236,6 +225,7 @@ class Evaluator:
         if not by or len(size) > 2 or 1 not in size:
             raise ShapeError("`diff` takes a scalar or a vector, and then variables, as in diff(x^2*y, x).")
         variables = [self._independent(entry) for each in by for entry in matrices.entries(each)]
+        self.has_branches = True  # the derivatives of min and max have them
         items = []
         for root in map(scalars.expression, matrices.entries(value)):
             nodes = list(walk([root]))

@@ -134,6 +134,10 @@ def span(lower: Scalar, upper: Scalar) -> Span:
     return Span(lower, upper)
 
 
+def ball(centre: Scalar, radius: Scalar) -> Span:
+    return span(apply("sub", centre, radius), apply("add", centre, radius))
+
+
 def variable(name: str, domain: Scalar) -> Variable:
     if isinstance(domain, float) or not is_constant(domain):
         raise ModelError(f"the domain of `{name}` is not an interval. Write [lower, upper].")

@@ -44,23 +44,26 @@ def read_nl(path: Path) -> Model:
     return read_nl_file(path).model
 
 
-def read_nl_file(path: Path) -> NlFile:
+def read_nl_file(path: Path, objective: int = 0) -> NlFile:
+    """The objectives are numbered from 0. With −1, the objective is the constant 0."""
     data = read_bytes(path)
     if re.match(rb"[bB]\s*\d", data):
         head = b"\n".join(data.split(b"\n", LINES)[:LINES])
-        return _read(path, TextRecords(head.decode("latin-1") + "\n"), (data, len(head) + 1))
+        return _read(path, TextRecords(head.decode("latin-1") + "\n"), objective, (data, len(head) + 1))
     with reading(path) as text:
-        return _read(path, TextRecords(text))
+        return _read(path, TextRecords(text), objective)
 
 
-def _read(path: Path, lines: TextRecords, binary: tuple[bytes, int] | None = None) -> NlFile:
+def _read(path: Path, lines: TextRecords, objective: int, binary: tuple[bytes, int] | None = None) -> NlFile:
     """`binary` is the whole of a binary file, and the place at which its segments start."""
     records: Records = lines
     try:
         header = read_header(lines)
+        if objective >= max(1, header.objectives):
+            raise ModelError(f"there is no objective {objective + 1}, as the model has {header.objectives}.")
         if binary is not None:
             records = BinaryRecords(*binary, header.big_endian)
-        reader = _Reader(header, records, _names(path, header))
+        reader = _Reader(header, records, _names(path, header), objective)
         return NlFile(reader.read(), header, reader.crossed)
     except ModelError as error:
         raise ModelError(f"{path}{records.place}: {error}") from None
@@ -81,8 +84,8 @@ def _names(path: Path, header: Header) -> list[str]:
 
 
 class _Reader:
-    def __init__(self, header: Header, records: Records, names: list[str]) -> None:
-        self.header, self.records, self.names = header, records, names
+    def __init__(self, header: Header, records: Records, names: list[str], objective: int) -> None:
+        self.header, self.records, self.names, self.objective = header, records, names, objective
         self.terms = {index: Term(build.variable(index)) for index in range(header.variables)}
         self.own_nodes = {term.node for term in self.terms.values()}
         self.variables: list[Variable] = []
@@ -107,7 +110,7 @@ class _Reader:
         constraints = [each for row, sides in enumerate(self.ranges) for each in self.between(row, *sides)]
         if self.crossed:
             constraints.append(_IMPOSSIBLE)
-        objective = build.total(self.summands["O", 0]) if header.objectives else None
+        objective = build.total(self.summands["O", self.objective]) if header.objectives else None
         sets = ordered_sets(self.suffixes["sosno"], self.suffixes["ref"])
         if not self.variables or (objective is None and not constraints and not sets):
             raise ModelError("there is nothing to solve. Give variables, and an objective or constraints.")
@@ -128,7 +131,7 @@ class _Reader:
             case "O":
                 row, sense = fields("ii")
                 self.once(key, row, header.objectives)
-                self.maximize = self.maximize or (row == 0 and sense != 0)
+                self.maximize = self.maximize or (row == self.objective and sense != 0)
                 self.summands[key, row] += self.nonlinear_part()
             case "J" | "G":
                 row, count = fields("ii")

@@ -53,6 +53,17 @@ def test_the_flags_of_an_ampl_solver(folder, words, written, says_status, says_p
     assert ("optimal" in answer.stdout, "v0  1.0" in answer.stdout) == (says_status, says_point)
 
 
+def test_an_objective_may_be_chosen(folder):
+    (folder / "m.nl").write_text(nl_text("O0 0", "v0", "O1 1", "v0", "b", "0 1 2", sizes="1 0 2"))
+    answers = []
+    for number in (0, 1, 2):
+        command("m", "-AMPL", f"objno={number}")
+        answers.append((folder / "m.sol").read_text())
+    assert answers[0].endswith("\nobjno -1 0\n")
+    assert "\n1.0\nobjno 0 0\n" in answers[1]
+    assert "\n2.0\nobjno 1 0\nsuffix 6 1 10 0 0\nbestbound\n1 2.0" in answers[2]
+
+
 def test_options_are_echoed_unless_that_is_turned_off(folder):
     assert ["seed=3" in command(*flags, "m", "seed=3").stdout for flags in ([], ["-e"])] == [True, False]
 
@@ -63,6 +74,7 @@ def test_options_are_echoed_unless_that_is_turned_off(folder):
         ("-s", "file is missing"),
         ("-x m -AMPL", "no flag -x"),
         ("m wantsol=16", "from 0 to 15"),
+        ("m objno=2", "no objective 2"),
         ("m seed threads=1", "seed has no value"),
         ("m deterministic=2", "true or false"),
         ("absent -AMPL", "absent.nl: no such file"),

@@ -50,6 +50,7 @@ def test_a_derivative_matches_the_difference_quotient(formula):
         ("diff(x^2 * y, x, y) * (1; 10)", 52),
         ("diff((x*y; y^2), (x; y))(1, 2)", 2),
         ("diff(7, x) + y", 3),
+        ("diff(max(sqrt(x - 2), x*y), x)", 3),
         ("slope(x, x)", 8),
         ("slope(5, y)", 30),
         ("slope(x*y, 1)", 12),
