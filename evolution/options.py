@@ -1,6 +1,6 @@
 """What a user may choose about the population."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum
 from functools import partial
 
@@ -21,6 +21,7 @@ from option_checks import (
 
 
 class Algorithm(StrEnum):
+    AUTO = "auto"
     DE = "de"
     PSO = "pso"
 
@@ -65,13 +66,19 @@ OPERATORS = {
     Algorithm.DE: {"sample", "confine", "pick_bases", "make_donors", "cross", "select", "mutate", "mate"},
     Algorithm.PSO: {"sample", "confine", "pick_guides"},
 }
+# The options that only one algorithm has, and those that only the algorithms which sample have.
+OWN_OPTIONS = {
+    Algorithm.DE: {"mutation", "base", "weight", "crossover_rate"},
+    Algorithm.PSO: {"neighbourhood", "neighbours", "inertia", "attraction"},
+}
+SAMPLING_OPTIONS = {"initialization", "bound_handling", "constraint_rule", "polish", "toolbox"}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class EvolutionOptions:
     """The population's options; docs/evolution.md describes each. A choice may be given as its string."""
 
-    algorithm: Algorithm = Algorithm.DE
+    algorithm: Algorithm = Algorithm.AUTO
     population: int | None = None
     initialization: Initialization = Initialization.HALTON
     bound_handling: BoundHandling = BoundHandling.BOUNCE_BACK
@@ -102,13 +109,26 @@ class EvolutionOptions:
         check_fields(self, _CHECKS, prefix="evolution.")
         if self.toolbox is not None and not isinstance(self.toolbox, Toolbox):
             raise ValueError(f"evolution.toolbox must be a deap.base.Toolbox, not {self.toolbox!r}.")
-        if unused := set(self.own_operators) - OPERATORS[self.algorithm]:
+        algorithm = self.implied_algorithm or Algorithm.DE
+        if unused := set(self.own_operators) - OPERATORS[algorithm]:
             raise ValueError(
-                f"evolution.toolbox registers {', '.join(sorted(unused))}, which {self.algorithm} never "
-                f"calls. Its operators are {', '.join(sorted(OPERATORS[self.algorithm]))}."
+                f"evolution.toolbox registers {', '.join(sorted(unused))}, which {algorithm} never "
+                f"calls. Its operators are {', '.join(sorted(OPERATORS[algorithm]))}."
             )
         for name in self.own_operators:
             refuse_misfit(name, getattr(self.toolbox, name))
+
+    @property
+    def implied_algorithm(self) -> Algorithm | None:
+        """The one that is named, or that another option belongs to. None leaves the choice to the problem."""
+        if self.algorithm is not Algorithm.AUTO:
+            return self.algorithm
+        given = {each.name for each in fields(self) if getattr(self, each.name) != each.default}
+        operators = set(self.own_operators)
+        for algorithm, other in ((Algorithm.DE, Algorithm.PSO), (Algorithm.PSO, Algorithm.DE)):
+            if given & OWN_OPTIONS[algorithm] or operators & (OPERATORS[algorithm] - OPERATORS[other]):
+                return algorithm
+        return Algorithm.DE if given & SAMPLING_OPTIONS else None
 
     @property
     def own_operators(self) -> list[str]:

@@ -142,7 +142,7 @@ class Population:
             ranges = np.vstack([ranges, [-math.inf, 0.0]])
         self._ranking = Ranking(ranges, self._options.constraint_rule)
         self._scores = self._score(self._genes)
-        algorithm = ALGORITHMS[self._options.algorithm]
+        algorithm = ALGORITHMS[self._options.implied_algorithm or Algorithm.DE]
         self._algorithm = algorithm(self._genes, self._toolbox, self._options, self._rng)
         self._median, self._moved_at = WORST, self.generations
 

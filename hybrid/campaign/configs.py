@@ -30,6 +30,14 @@ class Config:
         return Settings.from_mapping(self.options)
 
     @property
+    def keyed_options(self) -> dict[str, Any]:
+        """What a run's key holds. Version 0.1.0 left out `de`, its default, and its runs keep their keys."""
+        evolution = {
+            k: v for k, v in self.options.get("evolution", {}).items() if (k, v) != ("algorithm", "de")
+        }
+        return {k: v for k, v in (self.options | {"evolution": evolution}).items() if k != "evolution" or v}
+
+    @property
     def needs_trace(self) -> bool:
         if self.solver in PEERS:
             return PEERS[self.solver].needs_trace

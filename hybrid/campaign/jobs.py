@@ -27,7 +27,7 @@ class Job:
     def name(self) -> str:
         """Fit for a file on any system. It changes with whatever bears on the result."""
         config, subject = self.config, self.subject
-        options = json.dumps(config.options, sort_keys=True)
+        options = json.dumps(config.keyed_options, sort_keys=True)
         names = self.problem, config.name, config.solver, self.clock.value
         key = digest([*names, subject.hash, subject.start, options, self.seed])[:16]
         words = (Path(self.problem).name, config.name, str(self.seed), key)

@@ -9,6 +9,7 @@ from hybrid.result import Status
 from hybrid.runtime.batches import in_batches
 from hybrid.runtime.limits import Limits
 from hybrid.runtime.request import Request
+from interval.repair import Repair
 from interval.search import UNBOUNDED
 
 Observe = Callable[[], bool]
@@ -52,4 +53,7 @@ def offer_known_points(request: Request, exchange: Exchange) -> None:
         found_at = (earlier.statistics.get("best_found_at") or 0.0) - earlier.seconds  # on this call's clock
         exchange.offer(request.program.prove(request.saved.incumbent), side, found_at)
     if request.x0 is not None:
-        exchange.offer(request.program.prove(request.x0), Side.START)
+        program, x0 = request.program, request.x0
+        exchange.offer(
+            program.prove(x0) or Repair(program, request.limits.seconds_left).prove(x0), Side.START
+        )

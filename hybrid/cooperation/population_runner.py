@@ -4,14 +4,16 @@ import threading
 from contextlib import suppress
 from functools import cached_property
 from queue import Empty, SimpleQueue
-from time import perf_counter
+from time import perf_counter, sleep
 
 from evolution import Landscape
-from hybrid.cooperation.duty_cycle import DutyCycle
+from hybrid.cooperation.duty_cycle import DutyCycle, PopulationSearch
 from hybrid.cooperation.exchange import Exchange
+from hybrid.cooperation.matheuristic import MatheuristicSearch, needs_matheuristic
 from hybrid.cooperation.memetic import MemeticSearch
 from hybrid.cooperation.migration import Migration
 from hybrid.cooperation.search_factory import Search
+from hybrid.environment.machine import usable_cores
 from hybrid.options import Mode
 from hybrid.runtime.limits import NO_NODE_LIMIT
 from hybrid.runtime.request import Request
@@ -21,6 +23,9 @@ from interval.search import Step
 ROUND = 20
 # In its own thread, it rests after this many seconds of work.
 WORK_PERIOD = 0.01
+
+# The search gives way for at most this many seconds at a time, since its observers wait too.
+LONGEST_SLEEP = 0.5
 
 # The search has this many seconds to itself, which is all that most small problems need.
 HEAD_START = 0.015
@@ -39,10 +44,13 @@ class PopulationRunner:
     def __init__(self, request: Request, exchange: Exchange) -> None:
         self._request, self._exchange = request, exchange
         self._duty_cycle = DutyCycle(request.settings.threads or 1)
-        self.memetic: MemeticSearch | None = None
+        self.memetic: PopulationSearch | None = None
 
-    def create(self, landscape: Landscape) -> MemeticSearch:
-        self.memetic = MemeticSearch(self._request, landscape, self._exchange, self._pause)
+    def create(self, landscape: Landscape) -> PopulationSearch:
+        if needs_matheuristic(self._request):
+            self.memetic = MatheuristicSearch(self._request, self._exchange)
+        else:
+            self.memetic = MemeticSearch(self._request, landscape, self._exchange, self._pause)
         return self.memetic
 
     def nodes_until_turn(self, nodes: int) -> int:
@@ -72,7 +80,7 @@ class PopulationRunner:
     def _pause(self) -> None:
         """Called wherever the population may rest."""
 
-    def _evolve_round(self, memetic: MemeticSearch, may_polish: bool) -> bool:
+    def _evolve_round(self, memetic: PopulationSearch, may_polish: bool) -> bool:
         """Returns False once the population is to stop."""
         if self._exchange.closed:
             return False
@@ -106,6 +114,14 @@ class ThreadedRunner(PopulationRunner):
                 self._starting = True
                 self._thread.start()
                 self._starting = False
+        self._give_way(step.seconds)
+
+    def _give_way(self, searched: float) -> None:
+        """Two busy threads get half of a lone core each. So for a larger claim, the search must sleep."""
+        claim = self._duty_cycle.claim(self.memetic)
+        if claim is not None and self._running and usable_cores() == 1:
+            rest = searched * max(0.0, claim - 0.5) / (1 - claim)
+            sleep(min(rest, LONGEST_SLEEP, self._request.limits.seconds_left()))
 
     def _stop(self) -> None:
         self._exchange.close()
@@ -138,8 +154,9 @@ class ThreadedRunner(PopulationRunner):
 
     def _pause(self) -> None:
         if self.memetic is not None and (work := perf_counter() - self._woke_at) >= WORK_PERIOD:
-            rest = self._duty_cycle.rest(self.memetic)
-            self._exchange.rest(min(rest, self._duty_cycle.usual_rest) * work, rest * work)
+            if self._duty_cycle.claim(self.memetic) is None:
+                rest = self._duty_cycle.rest(self.memetic)
+                self._exchange.rest(min(rest, self._duty_cycle.usual_rest) * work, rest * work)
             self._woke_at = perf_counter()
 
     def _may_polish(self) -> bool:
@@ -152,7 +169,7 @@ class LockstepRunner(PopulationRunner):
 
     def __init__(self, request: Request, exchange: Exchange) -> None:
         super().__init__(request, exchange)
-        self._turn = int(NODES_PER_ROUND * self._duty_cycle.usual_rest)
+        self._turn = 1 if needs_matheuristic(request) else int(NODES_PER_ROUND * self._duty_cycle.usual_rest)
 
     def nodes_until_turn(self, nodes: int) -> int:
         return self._turn - nodes

@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
+from hybrid.cooperation.duty_cycle import PopulationSearch
 from hybrid.cooperation.exchange import Exchange
-from hybrid.cooperation.memetic import COUNTS, MemeticSearch
+from hybrid.cooperation.memetic import COUNTS
 from hybrid.cooperation.population_runner import PopulationRunner
 from hybrid.cooperation.search_factory import Search
 from hybrid.cooperation.search_runner import SearchRunner
@@ -37,7 +38,7 @@ class SolveState:
         return None if self.step is None else self._search.search
 
     @property
-    def memetic(self) -> MemeticSearch | None:
+    def memetic(self) -> PopulationSearch | None:
         return self._population.memetic
 
     def progress(self) -> Progress:

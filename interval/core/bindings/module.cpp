@@ -5,6 +5,7 @@ NB_MODULE(_core, m) {
     interval::bind_interval(m);
     interval::bind_program(m);
     interval::bind_search(m);
+    interval::bind_sparse(m);
     interval::bind_binary(m);
     interval::bind_structure(m);
 }

@@ -1,0 +1,178 @@
+"""Local descent with sparse derivatives, by Uno's interior-point method."""
+
+import numpy as np
+
+from evolution.landscape import Array
+from evolution.matheuristic.model import Budget, SparseModel, is_free
+
+# Functions are scaled so that no slope at the start exceeds this, as in Ipopt.
+STEEPEST, LEAST_SCALE = 100.0, 1e-8
+# A constraint that no point of the box misses by more than this is left to the repair.
+NEGLIGIBLE = 1e-7
+# Uno takes a larger bound for a real one, and its barrier would then be vast.
+NO_BOUND = 1e15
+OPTIONS = {
+    "logger": "SILENT",
+    "primal_tolerance": 1e-7,
+    "dual_tolerance": 1e-7,
+}
+# The work of a call, of each iteration, and in it of each row or column and of each nonzero.
+CALL_WORK, ITERATION_WORK, LINE_WORK, NONZERO_WORK = 1e-3, 2e-4, 1e-6, 3e-7
+
+
+class Undefined(ArithmeticError):
+    """Tells Uno to shorten its step."""
+
+
+def descend(
+    model: SparseModel,
+    box: Array,
+    start: Array,
+    budget: Budget,
+    iterations: int,
+    barrier: float = 0.1,
+    target: Array | None = None,
+) -> Array:
+    """Where the solver ends, feasible or not. Integers count as real.
+
+    With a `target`, it minimizes the integers' distance from that in place of the objective.
+    """
+    import unopy
+
+    problem = _Restriction(model, model.collapse(box), start, target)
+    if not len(problem.free) or not problem.is_defined():
+        return problem.x
+    solver = unopy.UnoSolver()
+    solver.set_preset("ipopt")  # The presets with an active set print, and stall on large models.
+    for name, value in {
+        **OPTIONS,
+        **problem.options,
+        "max_iterations": iterations,
+        "barrier_initial_parameter": barrier,
+    }.items():
+        solver.set_option(name, value)
+    solver.set_termination_callback(lambda *iterate: budget.seconds_left() <= 0)
+    try:
+        result = solver.optimize(problem.for_uno())
+    except RuntimeError:  # Uno gives up in this way too.
+        budget.spend(CALL_WORK)
+        return problem.x
+    budget.descents += 1
+    budget.evaluations += result.number_objective_evaluations
+    budget.spend(CALL_WORK + (result.number_iterations + 1) * problem.iteration_work)
+    end = np.array(result.primal_solution)[: len(problem.free)]
+    return problem.at(end) if np.isfinite(end).all() else problem.x
+
+
+class _Restriction:
+    """The model in the variables that a box leaves free, without the constraints that hold all over it."""
+
+    def __init__(self, model: SparseModel, box: Array, start: Array, target: Array | None) -> None:
+        self._model, free = model, is_free(box)
+        self.x: Array = np.clip(start, *box.T)
+        self.free = np.flatnonzero(free)
+        self._low, self._high = box[free].T
+        self._target = None if target is None else target[free]
+        self._pulled = model.integer[free]
+
+        rows, columns = model.jacobian_pattern
+        low, high = model.enclose(box).T
+        active = (low < model.ranges[:, 0] - NEGLIGIBLE) | (high > model.ranges[:, 1] + NEGLIGIBLE)
+        active &= np.bincount(rows, free[columns], len(active)) > 0
+        self._rows = np.flatnonzero(active)
+        new_row, new_column = np.cumsum(active) - 1, np.cumsum(free) - 1
+        self._in_gradient = np.flatnonzero((rows == 0) & free[columns])
+        self._gradient_columns = new_column[columns[self._in_gradient]]
+        self._in_jacobian = kept = np.flatnonzero(active[rows] & free[columns])
+        self._jacobian_pattern = new_row[rows[kept]], new_column[columns[kept]]
+
+        steepest = np.full(len(active), STEEPEST)
+        np.fmax.at(steepest, rows, np.abs(model.jacobian(self.x)) * free[columns])
+        self._scales = np.maximum(STEEPEST / steepest, LEAST_SCALE)
+        self._slope_scales = self._scales[rows[kept]]
+
+        first, second = model.hessian_pattern or (rows[:0], rows[:0])
+        self._in_hessian = kept = np.flatnonzero(free[first] & free[second])
+        diagonal = np.flatnonzero(self._pulled & (target is not None))
+        self._hessian_pattern = [np.append(new_column[each[kept]], diagonal) for each in (first, second)]
+        self.options = {"hessian_model": "LBFGS"} if model.hessian_pattern is None else {}
+
+        lines = len(self.free) + len(self._rows)
+        nonzeros = len(self._in_jacobian) + len(self._in_hessian) + model.size / 10
+        self.iteration_work = ITERATION_WORK + LINE_WORK * lines + NONZERO_WORK * nonzeros
+
+    def at(self, z: Array) -> Array:
+        """The solver oversteps bounds a little, and beyond them a function may be undefined."""
+        self.x[self.free] = np.minimum(np.maximum(z, self._low), self._high)
+        return self.x
+
+    def is_defined(self) -> bool:
+        """Moves the start off its bounds as the solver would, since a function may have a pole there."""
+        z, (low, high) = self.x[self.free], (self._low, self._high)
+        push = 0.01 * np.minimum(np.maximum(1.0, np.abs(z)), high - low)
+        values = self._model.values(self.x)
+        if not np.isfinite(values).all():
+            values = self._model.values(self.at(np.clip(z, low + push, high - push)))
+        return bool(np.isfinite(values).all())
+
+    def for_uno(self) -> object:
+        import unopy
+
+        model, rows = self._model, self._rows
+        bounds = _open_ended(np.array([self._low, self._high]))
+        problem = unopy.Model(unopy.PROBLEM_NONLINEAR, len(self.free), *bounds, unopy.ZERO_BASED_INDEXING)
+        problem.set_objective(unopy.MINIMIZE, self._objective, self._gradient)
+        if len(rows):
+            ranges = (
+                np.where(model.equality[rows], 0.0, _open_ended(model.ranges[rows].T)) * self._scales[rows]
+            )
+            pattern = [each.tolist() for each in self._jacobian_pattern]
+            problem.set_constraints(
+                len(rows), self._constraints, *ranges, len(pattern[0]), *pattern, self._jacobian
+            )
+        if model.hessian_pattern is not None:
+            pattern = [each.tolist() for each in self._hessian_pattern]
+            problem.set_lagrangian_hessian(len(pattern[0]), unopy.LOWER_TRIANGLE, *pattern, self._hessian)
+        problem.set_lagrangian_sign_convention(unopy.MULTIPLIER_POSITIVE)
+        problem.set_initial_primal_iterate(self.x[self.free])
+        return problem
+
+    def _objective(self, z: Array) -> float:
+        if self._target is not None:
+            return float(np.sum(_finite(z - self._target) ** 2, where=self._pulled))
+        return float(_finite(self._model.values(self.at(z))[0]) * self._scales[0])
+
+    def _gradient(self, z: Array, out: Array) -> None:
+        if self._target is not None:
+            out[:] = _finite(2 * (z - self._target) * self._pulled)
+            return
+        out[:] = 0
+        slopes = self._model.jacobian(self.at(z))[self._in_gradient]
+        out[self._gradient_columns] = _finite(slopes) * self._scales[0]
+
+    def _constraints(self, z: Array, out: Array) -> None:
+        out[:] = _finite((self._model.values(self.at(z)) * self._scales)[self._rows])
+
+    def _jacobian(self, z: Array, out: Array) -> None:
+        out[:] = _finite(self._model.jacobian(self.at(z))[self._in_jacobian]) * self._slope_scales
+
+    def _hessian(self, z: Array, weight: float, multipliers: Array, out: Array) -> None:
+        weights = np.zeros(len(self._scales))
+        weights[0], weights[self._rows] = weight if self._target is None else 0.0, multipliers
+        count = len(self._in_hessian)
+        out[:count] = _finite(self._model.hessian(self.at(z), weights * self._scales)[self._in_hessian])
+        out[count:] = 2 * weight
+
+
+def _finite(numbers: Array) -> Array:
+    """The limit leaves room for the products in a factorization."""
+    if not np.abs(numbers).max(initial=0.0) < 1e100:
+        raise Undefined
+    return numbers
+
+
+def _open_ended(ends: Array) -> Array:
+    """For a row of lower ends and one of upper ends."""
+    return np.array(
+        [np.where(ends[0] < -NO_BOUND, -np.inf, ends[0]), np.where(ends[1] > NO_BOUND, np.inf, ends[1])]
+    )
