@@ -1,62 +1,77 @@
-"""Where jobs run: on this machine's cores, or on a Dask cluster. Both go through joblib."""
+"""Where jobs run: on this machine's cores, or on a Dask cluster."""
 
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import Any, TypeVar
 
-from joblib import Parallel, delayed, parallel_config
+from joblib import Parallel, delayed
 
 from hybrid.campaign.configs import Config
 from hybrid.campaign.jobs import Job
 from hybrid.campaign.perform import Order, perform
 from hybrid.campaign.record import Record
 from hybrid.campaign.sandbox import Sandboxes
+from hybrid.cluster.client import connect, slots
 from hybrid.environment.machine import usable_cores
 
-if TYPE_CHECKING:
-    from distributed import Client
-
 Value = TypeVar("Value")
+Results = Generator[tuple[Job, Record], None, None]
 
 
-class Pool:
-    """`size` runs go at once. With a client, they go to its workers."""
+class LocalPool:
+    """`size` runs go at once, each in one of `boxes`."""
 
-    def __init__(self, boxes: Sandboxes, size: int, client: "Client | None" = None) -> None:
-        self.boxes, self.size, self._client = boxes, size, client
+    def __init__(self, boxes: Sandboxes, size: int) -> None:
+        self.boxes, self.size = boxes, size
 
     def ask(self, question: Callable[[str], Value], argument: str) -> list[Value]:
         """The answer of each machine that does runs."""
-        if self._client is None:
-            return [question(argument)]
+        return [question(argument)]
+
+    def results(
+        self, jobs: Sequence[Job], checkpoint: Callable[[Job], Path | None] = lambda job: None
+    ) -> Results:
+        """As they finish."""
+
+        def run(job: Job) -> tuple[Job, Record]:
+            return job, perform(Order(job, self.size, checkpoint(job)), self.boxes)
+
+        parallel = Parallel(self.size, backend="threading", batch_size=1, return_as="generator_unordered")
+        finished = parallel(map(delayed(run), jobs))
+        try:
+            for job, record in finished:  # noqa: UP028 (`yield from` would close it before the filter is set)
+                yield job, record
+        finally:
+            with warnings.catch_warnings(action="ignore"):  # that runs were cancelled
+                finished.close()
+
+
+class ClusterPool:
+    """Runs go to the client's workers, `at_once` at most. `boxes` serve to read the models here."""
+
+    def __init__(self, boxes: Sandboxes, at_once: int | None, client: Any) -> None:
+        self.boxes, self._at_once, self._client = boxes, at_once, client
+
+    @property
+    def size(self) -> int:
+        threads = slots(self._client)
+        return min(self._at_once or threads, threads)
+
+    def ask(self, question: Callable[[str], Value], argument: str) -> list[Value]:
         return list(self._client.run(question, argument).values())
 
     def results(
         self, jobs: Sequence[Job], checkpoint: Callable[[Job], Path | None] = lambda job: None
-    ) -> Generator[tuple[Job, Record], None, None]:
-        """As they finish. A cluster keeps no checkpoints, as its workers need not see our files."""
-        if self._client is None:
-            backend = parallel_config("threading")
-            calls = (
-                delayed(_perform_here)(k, Order(job, self.size, checkpoint(job)), self.boxes)
-                for k, job in enumerate(jobs)
-            )
-        else:
-            from hybrid.campaign.remote import perform_on_worker
-            from hybrid.cluster.backend import Backend
+    ) -> Results:
+        """A cluster keeps no checkpoints, as its workers need not see our files."""
+        from hybrid.campaign.remote import results_from_cluster
 
-            backend = parallel_config(Backend(client=self._client))
-            calls = (delayed(perform_on_worker)(k, Order(job, None, None)) for k, job in enumerate(jobs))
-        with backend:
-            finished = Parallel(self.size, batch_size=1, return_as="generator_unordered")(calls)
-        try:
-            for k, record in finished:
-                yield jobs[k], record
-        finally:
-            with warnings.catch_warnings(action="ignore"):  # that runs were cancelled
-                finished.close()
+        return results_from_cluster(self._client, jobs, self._at_once)
+
+
+Pool = LocalPool | ClusterPool
 
 
 @contextmanager
@@ -64,14 +79,7 @@ def open_pool(configs: Iterable[Config], size: int | None, scheduler: str | None
     """By default, as many runs go at once as fit on the cores."""
     with closing(Sandboxes()) as boxes:
         if scheduler is None:
-            yield Pool(boxes, size or max(1, usable_cores() // max(each.cores for each in configs)))
+            yield LocalPool(boxes, size or max(1, usable_cores() // max(each.cores for each in configs)))
             return
-        from hybrid.cluster.client import connect, slots
-
         with connect(scheduler) as client:
-            # With a size of 1, joblib would do the runs here.
-            yield Pool(boxes, max(2, size or slots(client)), client)
-
-
-def _perform_here(index: int, order: Order, boxes: Sandboxes) -> tuple[int, Record]:
-    return index, perform(order, boxes)
+            yield ClusterPool(boxes, size, client)

@@ -3,7 +3,7 @@
 import socket
 import subprocess
 import threading
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 
 import dask
 import pytest
@@ -17,10 +17,9 @@ ENDLESS = ALONE + 'problems = "rana:20"\nstrategy = "textbook"'
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
 
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    """A client, and the three workers by their names. They work in a folder of their own."""
-    home = tmp_path_factory.mktemp("cluster")
+@contextmanager
+def running_cluster(home, names):
+    """A client, and the workers by their names. Each has one thread."""
     with ExitStack() as stack, pytest.MonkeyPatch.context() as patch:
         patch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "1")
 
@@ -29,19 +28,24 @@ def cluster(tmp_path_factory):
             return stack.enter_context(python_process(*words, cwd=home, stderr=subprocess.DEVNULL))
 
         start("scheduler", "--port", 0)
-        workers = {name: start("worker", "--no-nanny", "--nthreads", 1, "--name", name) for name in "abc"}
+        workers = {name: start("worker", "--no-nanny", "--nthreads", 1, "--name", name) for name in names}
         client = stack.enter_context(Client(scheduler_file=home / "scheduler.json", set_as_default=False))
-        client.wait_for_workers(3, timeout=60)
+        client.wait_for_workers(len(names), timeout=60)
         yield client, workers
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """Three workers, in a folder of their own."""
+    with running_cluster(tmp_path_factory.mktemp("cluster"), "abc") as running:
+        yield running
 
 
 def kill_a_busy_worker(client, workers, killed):
     def busy():
         return [address for address, tasks in client.processing().items() if tasks]
 
-    names = {
-        address: each["name"] for address, each in client.scheduler_info(n_workers=-1)["workers"].items()
-    }
+    names = client.run(lambda dask_worker: dask_worker.name)
     wait_until(lambda: killed.extend(busy()[:1]) or killed)
     workers[names[killed[0]]].kill()
 
@@ -57,6 +61,23 @@ def test_a_campaign_needs_no_shared_files(cluster, tmp_path):
     assert answer.exit_code == 0, answer.output
     assert sorted(round(record["fun"], 6) for record in results(path).values()) == [3, 3, 5, 5]
     assert sum(cluster[0].run(lambda dask_worker: dask_worker.state.executed_count).values()) == 4
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_no_more_runs_go_at_once_than_jobs_allows(cluster, tmp_path, monkeypatch, jobs):
+    futures, unfinished, submit = [], [], Client.submit
+
+    def counted(*arguments, **keywords):
+        unfinished.append(1 + sum(each.status == "pending" for each in futures))
+        futures.append(submit(*arguments, **keywords))
+        return futures[-1]
+
+    monkeypatch.setattr(Client, "submit", counted)
+    path = write_campaign(tmp_path, ENDLESS + "\ntime_limit = 0.1\nseeds = [1, 2, 3, 4]")
+    answer = hybrid(*run_words(path, "--scheduler", cluster[0].scheduler.address), "--jobs", jobs)
+    assert (answer.exit_code, len(results(path))) == (0, 4)
+    assert max(unfinished) <= jobs
+    assert f"{jobs} at a time" in answer.output
 
 
 def test_a_killed_campaign_frees_the_workers(cluster, tmp_path):
@@ -83,6 +104,13 @@ def test_a_search_loses_a_worker_and_keeps_its_proof(cluster, monkeypatch, caplo
     assert (result["status"], alone.status) == ("optimal", "optimal")
     assert max(result["lower_bound"], alone.lower_bound) <= min(result["upper_bound"], alone.upper_bound)
     assert result["statistics"]["cluster_tasks"] > 3
+
+
+def test_a_cluster_of_one_thread_does_every_run(tmp_path):
+    path = write_campaign(tmp_path, ALONE + 'problems = ["keane:2"]\nseeds = [1, 2]')
+    with running_cluster(tmp_path, "a") as (client, _):
+        assert hybrid(*run_words(path, "--scheduler", client.scheduler.address)).exit_code == 0
+    assert [record["status"] for record in results(path).values()] == ["optimal"] * 2
 
 
 def test_a_campaign_ends_with_a_message_when_dask_gives_a_run_up(cluster, tmp_path):
