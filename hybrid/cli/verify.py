@@ -2,12 +2,11 @@
 
 import sys
 from contextlib import redirect_stdout
-from importlib.util import find_spec
 from pathlib import Path
 
 import click
 
-from hybrid.cli.errors import BadInput, refusing
+from hybrid.cli.errors import refusing
 from hybrid.cli.options import FILE
 
 EXIT_CODES = {"CONFIRMED": 0, "REFUTED": 1, "UNDECIDED": 3}
@@ -24,12 +23,14 @@ def verify_command(model: str, result: Path) -> None:
 
     The exit code is 0 if it is confirmed, 1 if it is refuted, 3 if neither, and 2 for bad input.
     """
-    if find_spec("flint") is None:
-        raise BadInput("verify needs Arb. Install it with: pip install python-flint")
+    from hybrid.environment.extras import require
+    from interval.model.errors import ModelError
+
+    with refusing(ModelError):
+        require("verify")
     from hybrid.inputs.load import build_model
     from hybrid.verification.saved_result import read_saved_result
     from hybrid.verification.verify import verify
-    from interval.model.errors import ModelError
 
     with refusing(ModelError), redirect_stdout(sys.stderr):
         saved, loaded = read_saved_result(result), build_model(model)

@@ -2,6 +2,7 @@
 
 from importlib.util import find_spec
 
+from interval.extras import install_advice
 from interval.model.errors import ModelError
 
 # For each extra: the module that shows it to be installed, and who needs it.
@@ -10,10 +11,11 @@ _EXTRAS = {
     "plot": ("matplotlib", "A plot needs Matplotlib"),
     "scip": ("pyscipopt", "The solver scip needs PySCIPOpt"),
     "tune": ("optuna", "Tuning needs Optuna"),
+    "verify": ("flint", "verify needs Arb"),
 }
 
 
 def require(extra: str) -> None:
     module, need = _EXTRAS[extra]
     if find_spec(module) is None:
-        raise ModelError(f"{need}: pip install 'hybrid-interval-optimizer[{extra}]'")
+        raise ModelError(f"{need}. {install_advice(extra)}")

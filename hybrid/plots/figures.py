@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from hybrid.environment.extras import require
 from hybrid.formats.files import check_writable, replacing
 from hybrid.inputs.task import Task
 from hybrid.plots.convergence import draw_convergence
@@ -22,10 +23,9 @@ RESOLUTION, MOST_DOTS = 120, 60_000
 
 def check_picture(path: Path) -> None:
     """Refuse now what would fail once the solve is over."""
-    try:
-        from matplotlib.backend_bases import FigureCanvasBase
-    except ImportError:
-        raise ModelError("A plot needs Matplotlib: pip install 'hybrid-interval-optimizer[plot]'") from None
+    require("plot")
+    from matplotlib.backend_bases import FigureCanvasBase
+
     if _format(path) not in FigureCanvasBase.get_supported_filetypes():
         raise ModelError(f"{path}: not the name of a picture. Let it end in .png, .svg or .pdf.")
     check_writable(path)

@@ -127,4 +127,4 @@ def test_a_missing_extra_names_its_install_command(tmp_path, monkeypatch, extra)
     words = {"scip": run_words(path), "tune": ("tune", path), "dask": ("solve", "rana:2", "--scheduler", "")}
     answer = hybrid(*words[extra])
     assert answer.exit_code == 2
-    assert f"pip install 'hybrid-interval-optimizer[{extra}]'" in answer.output
+    assert f'pip install ".[{extra}]"' in answer.output

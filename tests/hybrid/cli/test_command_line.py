@@ -86,7 +86,7 @@ def test_bad_input_gets_one_message_and_exit_code_2(tmp_path, words, message):
 
 
 def test_a_plot_without_matplotlib_names_the_extra(monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib.backend_bases", None)
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert "[plot]" in hybrid("solve", "keane:2", "--plot", "picture.png").stderr
 
 
