@@ -12,13 +12,17 @@ class Peer(NamedTuple):
     module: str
     options: tuple[str, ...]
     needs_trace: bool = True
+    gives_bounds: bool = True
 
 
 PEERS = {
     "ibexopt": Peer("hybrid.campaign.peers.ibexopt", ("eps_obj", "eps_eq", "time_limit")),
     "scip": Peer("hybrid.campaign.peers.scip", ("eps_obj", "time_limit", "node_limit", "memory_limit")),
     "scipy-de": Peer(
-        "hybrid.campaign.peers.scipy_de", ("eps_obj", "eps_eq", "time_limit"), needs_trace=False
+        "hybrid.campaign.peers.scipy_de",
+        ("eps_obj", "eps_eq", "time_limit"),
+        needs_trace=False,
+        gives_bounds=False,
     ),
 }
 

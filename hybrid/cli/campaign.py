@@ -113,7 +113,8 @@ def report(folder: Path, plot: Path | None) -> None:
         if plot is not None:
             check_picture(plot)
             write_profiles(findings, plot)
-        click.echo("\n\n".join([findings.standing(), *map(str, comparisons(findings.scores)), ""]), nl=False)
+        tables = (table.with_caption() for table in comparisons(findings.scores))
+        click.echo("\n\n".join([findings.standing(), *tables, ""]), nl=False)
         click.echo(f"Wrote {' and '.join(map(str, write_report(findings, folder)))}.")
         _show_verdict(findings)
 

@@ -19,6 +19,8 @@ LARGEST = 1e100
 
 def draw_convergence(bounds: "Axes", gap: "Axes", results: Sequence[Result]) -> None:
     """The results are of one problem. Each mode has its colour."""
+    from hybrid.plots.axes import decades, label_decades
+
     shown: list[Array] = []
     for result in results:
         history = np.array(result.history, dtype=float)
@@ -42,15 +44,19 @@ def draw_convergence(bounds: "Axes", gap: "Axes", results: Sequence[Result]) -> 
         axes.set(xlabel="seconds", ylabel=label)
         axes.grid(alpha=0.25)
         if axes.lines:
-            axes.set_xscale("log")
+            axes.set(xscale="log", xlim=decades(bounds.dataLim.intervalx))
         else:
             axes.set(xticks=[], yticks=[])
             axes.text(0.5, 0.5, "no finite value", ha="center", color="grey", transform=axes.transAxes)
     if gap.lines:
-        gap.set(yscale="log", xlim=bounds.get_xlim())
+        gap.set(yscale="log", ylim=decades(gap.dataLim.intervaly))
+    for axes in (bounds, gap):
+        label_decades(axes)
     if shown:
         lines = {str(line.get_label()): line for line in bounds.lines}
         bounds.legend(lines.values(), lines.keys(), fontsize="small", loc="best")
+        # An offset is hard to read, and is printed where the title stands.
+        bounds.yaxis.set_major_formatter("{x:.15g}")
         _leave_out_wild_starts(bounds, shown)
 
 

@@ -6,6 +6,7 @@ from html import escape
 
 from hybrid.campaign.record import Record
 from hybrid.campaign.report.findings import Findings
+from hybrid.campaign.report.scores import minimized
 from hybrid.campaign.report.tables import Table, comparisons, figure
 from hybrid.formats.printing import enclosure
 
@@ -90,14 +91,18 @@ def _table(table: Table) -> str:
 def _problems(findings: Findings) -> Table:
     scores = findings.scores
 
+    def merit(run: Record) -> tuple[bool, float]:
+        return not run.answer.closed, scores.spent(run) if run.answer.closed else minimized(run)
+
     def cell(runs: list[Record]) -> str:
         if not runs:
             return "-"
-        run = sorted(runs, key=lambda each: (not each.answer.closed, scores.spent(each)))[len(runs) // 2]
+        run = sorted(runs, key=merit)[len(runs) // 2]
         answer = run.answer
         if answer.closed:
             return f"{figure(scores.spent(run))} s\n{answer.nodes:,} boxes"
-        return answer.status + (f"\ngap {answer.gap:.2g}" if answer.nodes else "")
+        value = "no point" if answer.fun is None else f"value {answer.fun:.10g}"
+        return f"{answer.status}\n{value}" + (f"\ngap {answer.gap:.2g}" if answer.nodes else "")
 
     rows = []
     for problem, runs in findings.by_problem().items():

@@ -10,10 +10,10 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
 from hybrid.campaign.record import Record
 from hybrid.campaign.report.scores import SHORTEST, Scores
+from hybrid.plots.axes import decades, label_decades
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c564b", "#7f7f7f")
 DASHES = ("-", "--", ":", "-.")
@@ -83,8 +83,8 @@ def convergence(scores: Scores, runs: Sequence[Record]) -> Figure:
         if not axes.lines:
             axes.text(0.5, 0.5, "no finite value", ha="center", color="grey", transform=axes.transAxes)
         axes.set(xscale="log", yscale="log")
-        axes.set(xlim=_decades(gap.dataLim.intervalx, distance.dataLim.intervalx))
-        axes.set(ylim=_decades(axes.dataLim.intervaly))
+        axes.set(xlim=decades(gap.dataLim.intervalx, distance.dataLim.intervalx))
+        axes.set(ylim=decades(axes.dataLim.intervaly))
         _tidy(axes)
     return figure
 
@@ -110,17 +110,7 @@ def _style(scores: Scores, config: str) -> dict[str, Any]:
     return {"color": colour(scores, config), "linestyle": dashes, "drawstyle": "steps-post"}
 
 
-def _decades(*ranges: Any) -> tuple[float, float]:
-    """Limits that hold the ranges, and two ticks at least."""
-    ends = [end for each in ranges for end in each if 0 < end < np.inf] or [1.0]
-    return 10 ** np.floor(np.log10(min(ends)) - 0.1), 10 ** np.ceil(np.log10(max(ends)) + 0.1)
-
-
 def _tidy(axes: Axes) -> None:
     axes.grid(alpha=0.25)
     axes.tick_params(labelsize=8)
-    for axis in (axes.xaxis, axes.yaxis):
-        if axis.get_scale() == "log":
-            axis.set_major_locator(LogLocator(numticks=7))
-            axis.set_major_formatter(StrMethodFormatter("{x:g}"))
-            axis.set_minor_locator(NullLocator())
+    label_decades(axes)

@@ -7,7 +7,9 @@ from statistics import fmean
 from typing import NamedTuple
 
 from hybrid.campaign.record import FAILED, UNSUPPORTED, Record
+from hybrid.campaign.solvers import PEERS
 from hybrid.campaign.spec import Clock
+from hybrid.options import Mode
 
 Case = tuple[str, int]
 
@@ -16,14 +18,17 @@ SHORTEST = 1e-3
 SECONDS_SHIFT, BOXES_SHIFT = 1.0, 100.0
 # A run has found the best value if it is this near, relatively or absolutely.
 NEAR = 1e-6
+# The options that say what a run is to prove.
+DEMANDS = ("eps_obj", "eps_abs", "eps_eq", "eps_ineq")
 
 
 class Score(NamedTuple):
-    """The two means are shifted geometric ones, over the cases that every config has attempted."""
+    """The means are shifted geometric ones, over the cases that every config with bounds has attempted."""
 
     config: str
     runs: int
     closed: int
+    with_point: int
     best_found: int
     failed: int
     unsupported: int
@@ -31,13 +36,55 @@ class Score(NamedTuple):
     boxes: float | None
 
 
-class Pair(NamedTuple):
-    """The second config's figures over the first's: times on the cases of both, boxes where both closed."""
+class Times(NamedTuple):
+    """Two configs, on the cases where both had the same job. Ratios are of the second to the first.
 
-    first: str
-    second: str
+    `time_ratios` and `box_ratios` are for the cases that both closed. `charged_ratios` are for those that
+    either closed, with the open run at its time limit.
+    """
+
+    cases: int
+    only_first_closed: int
+    only_second_closed: int
     time_ratios: list[float]
     box_ratios: list[float]
+    charged_ratios: list[float]
+
+
+class Values(NamedTuple):
+    """For two configs, how many cases ended in each way. The first three are where both have a point."""
+
+    first_better: int
+    second_better: int
+    equal: int
+    only_first_has_point: int
+    only_second_has_point: int
+    no_point: int
+
+
+def seeks_bounds(record: Record) -> bool:
+    """A population alone never closes a gap, so its time says nothing of how hard that is."""
+    peer = PEERS.get(record.solver)
+    return record.options.get("mode") != Mode.EVOLUTION if peer is None else peer.gives_bounds
+
+
+def same_job(a: Record, b: Record) -> bool:
+    """Whether both were to close the same gap. A tolerance that a peer does not heed is not compared."""
+    demands = a.options.keys() & b.options.keys() & {*DEMANDS}
+    if not a.has_equalities:
+        demands -= {"eps_eq"}
+    return (
+        seeks_bounds(a)
+        and seeks_bounds(b)
+        and a.maximize == b.maximize
+        and bool(a.options.get("all_minimizers")) == bool(b.options.get("all_minimizers"))
+        and all(_demand(a, name) == _demand(b, name) for name in demands)
+    )
+
+
+def _demand(record: Record, name: str) -> object:
+    value = record.options[name]
+    return record.options["eps_obj"] if name == "eps_abs" and value is None else value
 
 
 def spent(record: Record, clock: Clock) -> float:
@@ -65,9 +112,9 @@ class Scores:
             if record.answer.status != UNSUPPORTED:
                 attempts.setdefault(record.config, {})[record.problem, record.seed] = record
         # A proven value is preferred, since another may owe its lead to a tolerance.
-        for record in sorted(records, key=lambda each: (not each.answer.proven, _minimized(each))):
+        for record in sorted(records, key=lambda each: (not each.answer.proven, minimized(each))):
             if record.answer.fun is not None:
-                self._best.setdefault(record.model_hash, _minimized(record))
+                self._best.setdefault(record.model_hash, minimized(record))
         self.configs = list(attempts)
         self.attempts = {config: runs for config, runs in attempts.items() if runs}
         self._longest = max(map(self.spent, records), default=SHORTEST)
@@ -81,12 +128,16 @@ class Scores:
 
     def score(self, config: str) -> Score:
         runs = self.attempts.get(config, {})
-        common = [run for case, run in runs.items() if all(case in other for other in self.attempts.values())]
+        rivals = [other for other in self.attempts.values() if any(map(seeks_bounds, other.values()))]
+        common = [
+            run for case, run in runs.items() if seeks_bounds(run) and all(case in other for other in rivals)
+        ]
         statuses = Counter(record.answer.status for record in self._records if record.config == config)
         return Score(
             config,
             statuses.total(),
             sum(run.answer.closed for run in runs.values()),
+            sum(run.answer.fun is not None for run in runs.values()),
             sum(map(self._has_best_value, runs.values())),
             sum(statuses[status] for status in FAILED),
             statuses[UNSUPPORTED],
@@ -94,18 +145,40 @@ class Scores:
             shifted_mean((run.answer.nodes for run in common), BOXES_SHIFT),
         )
 
-    def pair(self, first: str, second: str) -> Pair:
+    def times(self, first: str, second: str) -> Times:
+        both = [(a, b) for a, b in self._meetings(first, second) if same_job(a, b)]
+        closed = [(a, b) for a, b in both if a.answer.closed and b.answer.closed]
+        return Times(
+            len(both),
+            sum(a.answer.closed for a, _ in both) - len(closed),
+            sum(b.answer.closed for _, b in both) - len(closed),
+            [self.spent(b) / self.spent(a) for a, b in closed],
+            [max(b.answer.nodes, 1) / max(a.answer.nodes, 1) for a, b in closed],
+            [self.charged(b) / self.charged(a) for a, b in both if a.answer.closed or b.answer.closed],
+        )
+
+    def values(self, first: str, second: str) -> Values:
+        both = [(a, b) for a, b in self._meetings(first, second) if a.maximize == b.maximize]
+        points = Counter((a.answer.fun is not None, b.answer.fun is not None) for a, b in both)
+        found = [(minimized(a), minimized(b)) for a, b in both if None not in (a.answer.fun, b.answer.fun)]
+        wins, losses = sum(_beats(a, b) for a, b in found), sum(_beats(b, a) for a, b in found)
+        ties = len(found) - wins - losses
+        return Values(wins, losses, ties, points[True, False], points[False, True], points[False, False])
+
+    def _meetings(self, first: str, second: str) -> list[tuple[Record, Record]]:
         ours, theirs = self.attempts[first], self.attempts[second]
-        both = [(ours[case], theirs[case]) for case in ours if case in theirs]
-        closed = [(a.answer.nodes, b.answer.nodes) for a, b in both if a.answer.closed and b.answer.closed]
-        times = [self.charged(b) / self.charged(a) for a, b in both]
-        return Pair(first, second, times, [max(b, 1) / max(a, 1) for a, b in closed])
+        return [(ours[case], theirs[case]) for case in ours if case in theirs]
 
     def _has_best_value(self, record: Record) -> bool:
         best = self._best.get(record.model_hash, math.inf)
-        return record.answer.fun is not None and _minimized(record) <= best + NEAR * max(1.0, abs(best))
+        return record.answer.fun is not None and not _beats(best, minimized(record))
 
 
-def _minimized(record: Record) -> float:
+def _beats(value: float, other: float) -> bool:
+    return value < other and (math.isinf(value) or other - value > NEAR * max(1.0, abs(value)))
+
+
+def minimized(record: Record) -> float:
+    """Its value, signed so that less is better."""
     fun = record.answer.fun
     return math.inf if fun is None else -fun if record.maximize else fun

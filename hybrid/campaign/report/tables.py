@@ -1,14 +1,24 @@
 """The tables that the terminal and the page both show, as text."""
 
+import textwrap
 from bisect import bisect
 from collections import Counter
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from hybrid.campaign.report.scores import BOXES_SHIFT, NEAR, SECONDS_SHIFT, SHORTEST, Scores, geometric_mean
+from hybrid.campaign.report.scores import (
+    BOXES_SHIFT,
+    NEAR,
+    SECONDS_SHIFT,
+    SHORTEST,
+    Scores,
+    geometric_mean,
+    seeks_bounds,
+)
 
 # The classes of Table 1 in the IbexOpt paper.
 LOSSES = (0.1, 0.5, 2, 10, 100)
+CAPTION_WIDTH = 100
 
 
 class Table(NamedTuple):
@@ -31,6 +41,10 @@ class Table(NamedTuple):
             "  ".join(aligned(k, cell) for k, cell in enumerate(line)).rstrip() for line in lines
         )
 
+    def with_caption(self) -> str:
+        caption = textwrap.fill(f"{self.title}. {self.note}", CAPTION_WIDTH)
+        return f"{caption}\n{self}"
+
 
 def figure(value: float | None) -> str:
     """To three digits, but without an exponent for a large number."""
@@ -38,7 +52,9 @@ def figure(value: float | None) -> str:
 
 
 def comparisons(scores: Scores) -> list[Table]:
-    return [table for table in (_summary(scores), _pairs(scores), _losses(scores)) if table.rows]
+    return [
+        table for table in (_summary(scores), _values(scores), _times(scores), _losses(scores)) if table.rows
+    ]
 
 
 def _summary(scores: Scores) -> Table:
@@ -49,46 +65,73 @@ def _summary(scores: Scores) -> Table:
     return Table(
         "Configs",
         f"Seconds and boxes are geometric means, shifted by {SECONDS_SHIFT:g} s and {BOXES_SHIFT:g} boxes, "
-        "over the runs that every config has made. A run that is not closed counts as its time limit. "
-        f"A run has the best value if it is within {NEAR:g} of the best that any run has proven.",
-        ["config", "runs", "closed", "best value", "failed", "unsupported", "seconds", "boxes"],
+        "over the runs that every config with bounds has made. A run that is not closed counts as its time "
+        f"limit. A run has the best value if it is within {NEAR:g} of the best that any run has proven.",
+        [
+            "config",
+            "runs",
+            "closed",
+            "with a point",
+            "best value",
+            "failed",
+            "unsupported",
+            "seconds",
+            "boxes",
+        ],
         rows,
     )
 
 
-def _pairs(scores: Scores) -> Table:
+def _values(scores: Scores) -> Table:
+    rows = [[a, b, *map(str, scores.values(a, b))] for a, b in combinations(scores.attempts, 2)]
+    return Table(
+        "Values",
+        f"Who found the better value, by more than {NEAR:g}, or a point at all. A peer's value may owe its "
+        "lead to its own feasibility tolerance.",
+        ["A", "B", "A better", "B better", "equal", "point only A", "point only B", "no point"],
+        rows,
+        labels=2,
+    )
+
+
+def _times(scores: Scores) -> Table:
     rows = [
         [
-            pair.first,
-            pair.second,
-            str(len(pair.time_ratios)),
-            figure(geometric_mean(pair.time_ratios)),
-            str(sum(ratio > 1 for ratio in pair.time_ratios)),
-            str(sum(ratio < 1 for ratio in pair.time_ratios)),
-            str(len(pair.box_ratios)),
-            figure(geometric_mean(pair.box_ratios)),
+            a,
+            b,
+            *map(str, (times.only_first_closed, times.only_second_closed, len(times.time_ratios))),
+            figure(geometric_mean(times.time_ratios)),
+            str(sum(ratio > 1 for ratio in times.time_ratios)),
+            str(sum(ratio < 1 for ratio in times.time_ratios)),
+            figure(geometric_mean(times.box_ratios)),
         ]
-        for pair in (scores.pair(*names) for names in combinations(scores.attempts, 2))
+        for a, b in combinations(scores.attempts, 2)
+        if (times := scores.times(a, b)).cases
     ]
     return Table(
-        "Pairs",
-        "Geometric means of ratios: above 1, A is ahead. A run that is not closed counts as its time limit, "
-        f"and none as less than {SHORTEST:g} s. Boxes are compared where both closed.",
-        ["A", "B", "runs", "time B/A", "A faster", "B faster", "both closed", "boxes B/A"],
+        "Times",
+        "Only for runs that were to close the same gap. The ratios are geometric means over the runs that "
+        f"both closed: above 1, A is ahead. No run counts as less than {SHORTEST:g} s.",
+        ["A", "B", "only A closed", "only B closed", "both", "time B/A", "A faster", "B faster", "boxes B/A"],
         rows,
         labels=2,
     )
 
 
 def _losses(scores: Scores) -> Table:
-    names, rows = list(scores.attempts), []
+    names = [name for name, runs in scores.attempts.items() if any(map(seeks_bounds, runs.values()))]
+    rows = []
     for name in names[1:]:
-        counts = Counter(bisect(LOSSES, ratio) for ratio in scores.pair(names[0], name).time_ratios)
-        rows.append([name, *(str(counts[k]) for k in range(len(LOSSES) + 1))])
+        if ratios := scores.times(names[0], name).charged_ratios:
+            counts = Counter(bisect(LOSSES, ratio) for ratio in ratios)
+            cells = (str(counts[k]) for k in range(len(LOSSES) + 1))
+            rows.append([name, names[0], *cells, figure(geometric_mean(ratios))])
     classes = [f"< {LOSSES[0]}", *(f"{low} to {high}" for low, high in pairwise(LOSSES)), f"> {LOSSES[-1]}"]
     return Table(
         "Losses",
-        "The number of runs whose time, over that of the first config, falls in each class.",
-        ["config", *classes],
+        "How many ratios of times fall in each class, and their geometric mean. It takes the runs that "
+        "either config closed, and counts an open one as its time limit.",
+        ["time of", "over that of", *classes, "mean"],
         rows,
+        labels=2,
     )

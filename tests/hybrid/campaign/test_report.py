@@ -1,5 +1,6 @@
 import csv
 import math
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import pytest
@@ -12,6 +13,7 @@ from hybrid.campaign.report.conflicts import find_conflicts
 from hybrid.campaign.report.pictures import profiles
 from hybrid.campaign.report.scores import Scores, geometric_mean
 from hybrid.campaign.report.spreadsheet import spreadsheet
+from hybrid.campaign.report.tables import comparisons
 from hybrid.campaign.spec import Clock
 from tests.support.command import hybrid
 
@@ -43,11 +45,48 @@ RACE = [
 
 def test_an_open_run_counts_as_its_limit_and_an_unsupported_one_not_at_all():
     scores = Scores(RACE, "ab", Clock.CPU)
-    a, b, pair = scores.score("a"), scores.score("b"), scores.pair("a", "b")
+    a, b, pair = scores.score("a"), scores.score("b"), scores.times("a", "b")
     assert (a.closed, a.best_found, b.closed, b.best_found, b.unsupported) == (3, 3, 1, 1, 1)
     assert (a.seconds, b.seconds) == pytest.approx((math.sqrt(2 * 8) - 1, math.sqrt(4 * 64) - 1))
-    assert geometric_mean(pair.time_ratios) == pytest.approx(math.sqrt(3 * 9))
-    assert pair.box_ratios == [4]
+    assert geometric_mean(pair.charged_ratios) == pytest.approx(math.sqrt(3 * 9))
+    assert (pair.time_ratios, pair.box_ratios, pair.only_first_closed) == ([3], [4], 1)
+
+
+def varied(run, **options):
+    return replace(run, options=run.options | options)
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        replace(record(config="b", status="converged", fun=0), solver="scipy-de"),
+        varied(record(config="b", status="converged", fun=0), mode="evolution"),
+        varied(record(config="b", fun=0), eps_obj=0.1),
+        varied(record(config="b", fun=0), all_minimizers=True),
+        record(config="b", fun=0, eps_eq=1e-3),
+    ],
+)
+def test_runs_with_different_jobs_are_compared_by_value_and_not_by_time(other):
+    tables = comparisons(Scores([record(fun=0), other], "ab", Clock.CPU))
+    assert [table.title for table in tables] == ["Configs", "Values"]
+
+
+def test_two_open_runs_give_no_ratio_of_times():
+    runs = [record(config=config, status="time_limit") for config in "ab"]
+    assert Scores(runs, "ab", Clock.CPU).times("a", "b") == (1, 0, 0, [], [], [])
+
+
+@pytest.mark.parametrize(("maximize", "better"), [(False, (2, 1)), (True, (1, 2))])
+def test_each_case_counts_for_whoever_has_the_better_value_or_the_only_point(maximize, better):
+    ends = [(1, 2), (-5, -4), (3, 2), (1e9, 1e9 + 1), (0, None), (None, 0), (None, 7), (None, None)]
+    runs = [
+        record(str(k), config, status="time_limit", maximize=maximize, fun=fun)
+        for k, pair in enumerate(ends)
+        for config, fun in zip("ab", pair, strict=True)
+    ]
+    scores = Scores(runs, "ab", Clock.CPU)
+    assert scores.values("a", "b") == (*better, 1, 1, 2, 1)
+    assert (scores.score("a").with_point, scores.score("b").with_point) == (5, 6)
 
 
 def test_a_profile_gives_the_share_closed_within_a_time():

@@ -1,7 +1,13 @@
 """An SVG file of Matplotlib keeps each text in a comment, so it tells what a picture shows."""
 
-import pytest
+from dataclasses import replace
+from itertools import combinations
 
+import pytest
+from matplotlib.figure import Figure
+
+from hybrid import solve_hybrid
+from hybrid.plots.convergence import draw_convergence
 from tests.support.command import hybrid
 
 
@@ -42,3 +48,18 @@ def test_a_function_that_cannot_be_traced_shows_its_estimates(picture):
     model.write_text("bounds = [(-1, 1)]\ndef objective(x): return x[0] if x[0] > 0 else 2.0")
     hybrid("solve", model, "--mode", "evolution", "--set", "evolution.generations=5", "--plot", picture)
     assert "evolution, estimate" in picture.read_text()
+
+
+@pytest.mark.parametrize("times", [(0.0011, 0.0024), (0.0002, 0.0019), (1e-4, 3e3)])
+def test_no_two_labels_of_an_axis_overprint(times):
+    result = solve_hybrid("keane:2")
+    history = tuple(result.history[-1]._replace(seconds=seconds) for seconds in times)
+    figure = Figure(figsize=(9, 3), layout="constrained")
+    draw_convergence(*figure.subplots(1, 2), [replace(result, history=history)])
+    figure.draw_without_rendering()
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        places = [
+            label.get_window_extent() for label in axis.get_ticklabels(which="both") if label.get_text()
+        ]
+        assert len(places) > 1
+        assert not any(a.overlaps(b) for a, b in combinations(places, 2))
