@@ -1,7 +1,9 @@
 """A model given as SciPy takes it: a function of x, with bounds and constraints."""
 
+import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -172,8 +174,7 @@ def _requirement(constraint: Any, dimension: int) -> Requirement:
         kind = str(constraint.get("type")).lower()
         if kind not in ("eq", "ineq") or not callable(constraint.get("fun")):
             raise ModelError('a dictionary needs a "type" of "eq" or "ineq", and a function as "fun".')
-        args = constraint.get("args", ())
-        args = tuple(args) if isinstance(args, list) else _arguments(args)
+        args = _constraint_arguments(constraint["fun"], constraint.get("args", ()))
         return Requirement(constraint["fun"], args, (0.0, 0.0 if kind == "eq" else math.inf))
     if hasattr(constraint, "lb") and hasattr(constraint, "ub"):
         sides = constraint.lb, constraint.ub
@@ -190,6 +191,21 @@ def _requirement(constraint: Any, dimension: int) -> Requirement:
 
 def _arguments(args: Any) -> tuple[Any, ...]:
     return args if isinstance(args, tuple) else (args,)
+
+
+def _constraint_arguments(function: Callable[..., Any], args: Any) -> tuple[Any, ...]:
+    """SciPy unpacks any collection here. One that the function cannot take so is a single argument."""
+    if isinstance(args, list | tuple):
+        return tuple(args)
+    if isinstance(args, str | Mapping):
+        return (args,)
+    try:
+        unpacked = tuple(args)
+        with suppress(ValueError):  # a builtin without a signature
+            inspect.signature(function).bind(None, *unpacked)
+    except TypeError:
+        return (args,)
+    return unpacked
 
 
 def read_start(x0: Any, dimension: int | None = None) -> tuple[float, ...] | None:
@@ -211,7 +227,7 @@ def _pairs(bounds: Any, dimension: int | None) -> list[tuple[Any, Any]]:
         bounds = [(None, None)] * (dimension or 0)
     elif hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         lower, upper = np.broadcast_arrays(np.ravel(bounds.lb), np.ravel(bounds.ub))
-        bounds = list(zip(lower, upper, strict=True)) * ((dimension or 1) if len(lower) == 1 else 1)
+        bounds = zip(lower, upper, strict=True)
     elif not isinstance(bounds, Iterable) or isinstance(bounds, str | Mapping):
         raise ModelError(f"bounds is {bounds!r:.60}. {example}")
     pairs = []
@@ -221,12 +237,20 @@ def _pairs(bounds: Any, dimension: int | None) -> list[tuple[Any, Any]]:
             low, high = (pair.lo, pair.hi) if isinstance(pair, Interval) else pair
         except (TypeError, ValueError):
             raise ModelError(f"bounds[{index}] is {pair!r:.60}, not a pair. {example}") from None
-        pairs.append((low, high))
+        pairs.append((_unwrapped(low), _unwrapped(high)))
     if not pairs:
         raise ModelError(f"there are no variables. {example}")
+    if len(pairs) == 1 and dimension:
+        VARIABLES.check(dimension)
+        return pairs * dimension
     if dimension not in (None, len(pairs)):
         raise ModelError(f"x0 has {dimension} values, but there are bounds for {len(pairs)} variables.")
     return pairs
+
+
+def _unwrapped(bound: Any) -> Any:
+    """SciPy takes an array of one number for that number."""
+    return bound.flat[0] if isinstance(bound, np.ndarray) and bound.size == 1 else bound
 
 
 def _integrality(integrality: Any, dimension: int) -> list[bool]:

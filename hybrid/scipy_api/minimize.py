@@ -75,15 +75,14 @@ def _keywords(options: dict[str, Any]) -> dict[str, Any]:
     if unknown := [name for name in options if name not in known and name not in _SYNONYMS]:
         warnings.warn(f"Unknown solver options: {', '.join(unknown)}", OptimizeWarning, stacklevel=4)
     renamed = {ours: options[theirs] for theirs, ours in _SYNONYMS.items() if options.get(theirs) is not None}
+    if options.get("tol") == 0:  # it asks SciPy for the most digits, but no gap closes that far
+        del renamed["eps_obj"]
     return renamed | {name: value for name, value in options.items() if name in known}
 
 
 def _on_each_better_point(callback: Callable[..., object]) -> Callable[[Progress], None]:
-    """SciPy tells its two kinds of callback apart by the parameter's name. StopIteration stops the solve."""
-    try:
-        wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
-    except ValueError:  # a builtin without a signature
-        wants_result = False
+    """StopIteration stops the solve."""
+    notify = _scipy_callback(callback)
     reported = math.nan
 
     def watch(now: Progress) -> None:
@@ -91,10 +90,27 @@ def _on_each_better_point(callback: Callable[..., object]) -> Callable[[Progress
         if now.x is None or now.fun == reported:
             return
         reported = now.fun
-        if wants_result:
-            bounds = {"lower_bound": now.lower_bound, "upper_bound": now.upper_bound}
-            callback(intermediate_result=OptimizeResult(x=now.x, fun=now.fun, nit=now.nodes, **bounds))
-        else:
-            callback(now.x)
+        bounds = {"lower_bound": now.lower_bound, "upper_bound": now.upper_bound}
+        notify(OptimizeResult(x=now.x, fun=now.fun, nit=now.nodes, **bounds))
 
     return watch
+
+
+def _scipy_callback(callback: Callable[..., object]) -> Callable[[Any], object]:
+    """SciPy has three kinds of callback, and their parameters tell them apart."""
+    try:
+        signature = inspect.signature(callback)
+    except ValueError:  # a builtin without a signature
+        return lambda state: callback(state.x)
+    if set(signature.parameters) == {"intermediate_result"}:
+        return lambda state: callback(intermediate_result=state)
+
+    def as_in_trust_constr(state: Any) -> None:
+        if callback(state.x, state):
+            raise StopIteration
+
+    try:
+        signature.bind(None)
+    except TypeError:
+        return as_in_trust_constr
+    return lambda state: callback(state.x)

@@ -75,3 +75,45 @@ def test_a_callback_can_stop_the_solve():
 
     result = prove(lambda x: np.sin(np.prod(x)) + rosen(x), [0] * 8, bounds=[(-9, 9)] * 8, callback=stop)
     assert (result.success, result.outcome) == (False, "interrupted")
+
+
+def test_a_callback_of_trust_constr_gets_the_state_and_can_stop_the_solve():
+    def stop(x, state):
+        return state.fun == pytest.approx(np.sin(np.prod(x)) + rosen(x))
+
+    result = prove(lambda x: np.sin(np.prod(x)) + rosen(x), [0] * 8, bounds=[(-9, 9)] * 8, callback=stop)
+    assert result.outcome == "interrupted"
+
+
+def at_least_zero(function, args):
+    return {"constraints": {"type": "ineq", "fun": function, "args": args}}
+
+
+def distance(x):
+    return np.sum((x - np.array([1, 2.5])) ** 2)
+
+
+LOOSE_FORMS = {
+    "one pair for all": {"bounds": [(-2, 0.5)]},
+    "bounds in arrays": {"bounds": [(np.array([-2.0]), np.array([[2]]))] * 2},
+    "args in an array": at_least_zero(lambda x, a, b: a - x[0] - b * x[1], np.array([1, 2])),
+    "args in a range": at_least_zero(lambda x, a, b: b - x[0] - a * x[1], range(2)),
+    "args in rows": at_least_zero(lambda x, a, b: b[0] - a @ x, np.array([[1, 1], [2, 0]])),
+    "args over a default": at_least_zero(lambda x, a, b=9: b - a * x[1], np.array([2, 1])),
+    "no args": at_least_zero(lambda x: 1 - x[1], np.array([])),
+    "a value in a matrix": {"fun": lambda x: np.array([[distance(x)]])},
+    "no tolerance": {"tol": 0},
+}
+
+
+@pytest.mark.parametrize("form", LOOSE_FORMS.values(), ids=LOOSE_FORMS)
+def test_a_loose_form_means_what_it_does_to_slsqp(form):
+    call = {"fun": distance, "x0": [0, 0], "bounds": SQUARE} | form
+    ours = minimize(method=hybrid.minimize, **call)
+    assert ours.success
+    assert ours.fun == pytest.approx(minimize(method="SLSQP", **call).fun, abs=1e-5)
+
+
+def test_an_array_that_a_constraint_takes_whole_is_one_argument():
+    result = prove(distance, **at_least_zero(lambda x, row: 1 - row @ x, np.array([1, 1])))
+    assert result.fun == pytest.approx(2.5**2 / 2)
