@@ -12,8 +12,8 @@ from hybrid.options import Settings
 from interval.search import Array, Minimizer
 
 FORMAT_VERSION = 1
-# The summary lists no more minimizers than this.
-LISTED_MINIMIZERS = 20
+# The summary lists no more minimizers than this, and its brief form no more variables.
+LISTED_MINIMIZERS, LISTED_VARIABLES = 20, 20
 
 
 class Status(StrEnum):
@@ -73,6 +73,13 @@ class Result:
         return {"format_version": FORMAT_VERSION, **strict_json(values | options)}
 
     def __repr__(self) -> str:
+        return self._summary(LISTED_VARIABLES)
+
+    def to_text(self) -> str:
+        """The printed form, with every variable."""
+        return self._summary(len(self.variables))
+
+    def _summary(self, listed: int) -> str:
         rows = [
             ("status", f"{self.status}: {self.message}"),
             ("lower bound", rounded_down(self.lower_bound)),
@@ -84,17 +91,21 @@ class Result:
         if self.x is not None:
             if math.isinf(self.lower_bound) and math.isinf(self.upper_bound):
                 rows.append(("estimate", repr(self.fun)))
-            rows += zip(self.variables, map(repr, self.x.tolist()), strict=True)
+            rows += zip(self.variables[:listed], map(repr, self.x[:listed].tolist()), strict=True)
+            if len(self.x) > listed:
+                rows.append(("", f"and {len(self.x) - listed:,} more in result.x"))
         if self.minimizers is not None:
-            rows += self._minimizer_rows(self.minimizers)
+            rows += self._minimizer_rows(self.minimizers, listed)
         width = max(len(label) for label, _ in rows)
         return "\n".join(f"{label:<{width}}  {text}" for label, text in rows)
 
     @staticmethod
-    def _minimizer_rows(minimizers: tuple[Minimizer, ...]) -> list[tuple[str, str]]:
+    def _minimizer_rows(minimizers: tuple[Minimizer, ...], listed: int) -> list[tuple[str, str]]:
         rows = [("minimizers", f"{len(minimizers):,} {'box' if len(minimizers) == 1 else 'boxes'}")]
         for minimizer in minimizers[:LISTED_MINIMIZERS]:
-            sides = " ".join(enclosure(low, high, 10) for low, high in minimizer.box.tolist())
+            sides = " ".join(enclosure(low, high, 10) for low, high in minimizer.box[:listed].tolist())
+            if len(minimizer.box) > listed:
+                sides += f" and {len(minimizer.box) - listed:,} more in result.minimizers"
             rows.append(("", sides + ("  proven unique" if minimizer.unique else "")))
         if len(minimizers) > LISTED_MINIMIZERS:
             rows.append(("", f"and {len(minimizers) - LISTED_MINIMIZERS:,} more"))

@@ -9,8 +9,10 @@ from hybrid.cli.errors import BadInput
 
 
 def print_answer(answer: Any, as_json: bool | None) -> None:
+    """A result is printed whole, since it does not outlive the command."""
+    as_text = getattr(answer, "to_text", answer.__str__)
     try:
-        click.echo(json.dumps(answer.to_json(), allow_nan=False) if as_json else answer)
+        click.echo(json.dumps(answer.to_json(), allow_nan=False) if as_json else as_text())
     except BrokenPipeError:  # click ends quietly, as a reader such as `head` expects
         raise
     except OSError as error:
