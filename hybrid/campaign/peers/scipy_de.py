@@ -2,7 +2,6 @@
 
 import math
 from time import perf_counter, process_time
-from typing import Any
 
 import numpy as np
 from scipy.optimize import NonlinearConstraint, differential_evolution
@@ -40,9 +39,10 @@ def solve(job: Job, settings: Settings) -> Answer:
         at_x, (low, high) = values(x), landscape.ranges.T
         return bool((at_x < UNDEFINED).all() and ((low <= at_x[1:]) & (at_x[1:] <= high)).all())
 
-    def note(intermediate_result: Any) -> bool:
-        if is_feasible(intermediate_result.x):
-            best = sign * float(intermediate_result.fun)
+    def note(x: Array, convergence: float = 0.0) -> bool:
+        """SciPy 1.11 knows only this form of callback."""
+        if is_feasible(x):
+            best = sign * float(values(x)[0])
             bounds = (best, math.inf) if task.maximize else (-math.inf, best)
             if not history or history[-1][2:] != bounds:
                 history.append(HistoryRow(perf_counter() - started, 0, *bounds))
@@ -64,7 +64,7 @@ def solve(job: Job, settings: Settings) -> Answer:
     )
     feasible = is_feasible(found.x)
     return Answer(
-        status="time_limit" if note(found) else "converged",
+        status="time_limit" if note(found.x) else "converged",
         message=str(found.message),
         proven=False,
         fun=sign * float(found.fun) if feasible else None,
