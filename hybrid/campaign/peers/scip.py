@@ -17,6 +17,9 @@ from interval.model.estimate import estimate
 from interval.model.expression import Expression, walk
 from interval.model.model import Model, Relation
 
+# SCIP takes a number of this size for infinity.
+INFINITY = 1e20
+TOO_LARGE = f"a number of {INFINITY:g} or more"
 STATUSES = {
     "optimal": "optimal",
     "gaplimit": "optimal",
@@ -32,15 +35,20 @@ STATUSES = {
 def solve(job: Job, settings: Settings) -> Answer:
     model, solver = job.subject.task().source, scip.Model()
     assert isinstance(model, Model)
+    solver.hideOutput()
     try:
         variables = _state(model, solver)
     except NotImplementedError as error:
         return Answer(status=UNSUPPORTED, message=f"SCIP has no form for {error}", proven=False)
-    solver.hideOutput()
+    except Exception as error:
+        # PySCIPOpt has no class for it. It comes of a coefficient that SCIP counts as infinite.
+        if "error in input data" not in str(error):
+            raise
+        return Answer(status=UNSUPPORTED, message=f"SCIP has no form for {TOO_LARGE}", proven=False)
     parameters = {
         "limits/gap": settings.eps_obj,
         "limits/absgap": settings.eps_obj,
-        "limits/time": min(settings.time_limit or math.inf, 1e20),
+        "limits/time": min(settings.time_limit or math.inf, INFINITY),
         "limits/totalnodes": settings.node_limit or -1,
         "limits/memory": (settings.memory_limit or 2**60) / 2**20,
         "timing/clocktype": 2,  # wall time: the system calls of its CPU clock can double its time
@@ -77,6 +85,8 @@ def solve(job: Job, settings: Settings) -> Answer:
 
 def _state(model: Model, solver: Any) -> list[Any]:
     """Put the model in the solver, and return its variables."""
+    if any(each.outer.lo >= INFINITY or each.outer.hi <= -INFINITY for each in model.variables):
+        raise NotImplementedError(TOO_LARGE)
     variables = [
         solver.addVar(
             vtype="I" if each.integer else "C",
@@ -94,6 +104,8 @@ def _state(model: Model, solver: Any) -> list[Any]:
             terms[node] = _term(node, args)
         elif math.isnan(number := float(estimate([node], np.empty((1, 0)))[0, 0])):
             raise NotImplementedError(f"an undefined {node.op}")
+        elif abs(number) >= INFINITY:
+            raise NotImplementedError(TOO_LARGE)
         else:
             terms[node] = number
 

@@ -6,6 +6,7 @@ from time import perf_counter, process_time
 import numpy as np
 from scipy.optimize import NonlinearConstraint, differential_evolution
 
+from evolution.landscape import LARGEST_GENE, Landscape
 from hybrid.campaign.jobs import Job
 from hybrid.campaign.record import UNSUPPORTED, Answer
 from hybrid.campaign.spec import Clock
@@ -22,8 +23,8 @@ UNDEFINED = 1e100
 def solve(job: Job, settings: Settings) -> Answer:
     task = job.subject.task()
     landscape, sign = Request(task, settings, Limits(settings)).landscape, -1.0 if task.maximize else 1.0
-    if not np.isfinite(landscape.domain).all():
-        return Answer(status=UNSUPPORTED, message="SciPy's DE needs finite bounds", proven=False)
+    if need := _unmet_need(landscape):
+        return Answer(status=UNSUPPORTED, message=f"SciPy's DE needs {need}", proven=False)
     clock = process_time if job.clock is Clock.CPU else perf_counter
     started, cpu_started, deadline = (
         perf_counter(),
@@ -74,3 +75,12 @@ def solve(job: Job, settings: Settings) -> Answer:
         cpu_seconds=process_time() - cpu_started,
         history=tuple(history),
     )
+
+
+def _unmet_need(landscape: Landscape) -> str | None:
+    if not (np.abs(landscape.domain) <= LARGEST_GENE).all():  # it adds and subtracts them
+        return "finite bounds"
+    low, high = landscape.domain.T
+    if (np.where(landscape.integer, np.ceil(low), low) > high).any():
+        return "a value within the bounds of each variable"
+    return None

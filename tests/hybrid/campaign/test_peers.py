@@ -128,3 +128,29 @@ def test_a_missing_extra_names_its_install_command(tmp_path, monkeypatch, extra)
     answer = hybrid(*words[extra])
     assert answer.exit_code == 2
     assert f'pip install ".[{extra}]"' in answer.output
+
+
+@pytest.mark.parametrize(
+    ("solver", "models"),
+    [
+        (
+            "scip",
+            [
+                "x in [0,1]; minimize 1e30*x;",
+                "x in [0,1]; minimize 1e15*(1e15*x);",
+                "x in [1e25,1e26]; minimize x;",
+            ],
+        ),
+        (
+            "scipy-de",
+            [
+                "x in [-1.7e308,1.7e308]; minimize x;",
+                "x in [0.2,0.8]; minimize x; constraints integer(x); end",
+            ],
+        ),
+    ],
+)
+def test_numbers_that_a_peer_cannot_take_make_the_run_unsupported(tmp_path, solver, models):
+    files = {f"m{k}_bch": f"variables {model}" for k, model in enumerate(models)}
+    run_campaign(path := write_campaign(tmp_path, f'problems = ["*.bch"]\nsolver = "{solver}"', **files))
+    assert [record["status"] for record in results(path).values()] == ["unsupported"] * len(models)
