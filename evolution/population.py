@@ -24,6 +24,8 @@ STAGNATION = 60
 SIZE_PER_VARIABLE, FIRST_SIZES = 20, (40, 200)
 # Each of the first restarts enlarges it by this factor, up to a ceiling, so that it searches more widely.
 GROWTH, GROWING_RESTARTS, LARGEST_SIZE = 1.3, 10, 400
+# With more genes than this in all, one generation would outlast a short time limit.
+MOST_GENES, SMALLEST_SIZE = 400_000, 8
 # The share of kicks that draw variables anew.
 REDRAWING = 0.6
 
@@ -149,8 +151,11 @@ class Population:
     def _size(self, known: int) -> int:
         if self._options.population is not None:
             return self._options.population
+        affordable = max(MOST_GENES // max(len(self._landscape.domain), 1), SMALLEST_SIZE)
         first = np.clip(SIZE_PER_VARIABLE * len(self._landscape.domain), *FIRST_SIZES)
-        return min(max(int(first * GROWTH ** min(self.restarts, GROWING_RESTARTS)), known), LARGEST_SIZE)
+        return min(
+            max(int(first * GROWTH ** min(self.restarts, GROWING_RESTARTS)), known), LARGEST_SIZE, affordable
+        )
 
     def _confine(self, trials: Array, origins: Array) -> Array:
         confined: Array = self._toolbox.confine(trials, origins, self._encoding.domain, self._rng)

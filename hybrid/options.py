@@ -13,6 +13,7 @@ from typing import Any
 from evolution.options import EvolutionOptions
 from hybrid.environment.machine import usable_cores, usable_memory
 from interval.options import SearchOptions, resolve
+from interval.tolerance import Tolerance
 from option_checks import (
     Check,
     check_fields,
@@ -26,6 +27,11 @@ from option_checks import (
     whole,
 )
 
+_PICKLED_AS_LIST = (
+    *("mode", "strategy", "eps_obj", "eps_eq", "all_minimizers", "eps_x", "time_limit", "node_limit"),
+    *("memory_limit", "threads", "seed", "deterministic", "search", "evolution"),
+)
+
 
 class Mode(StrEnum):
     HYBRID = "hybrid"
@@ -33,14 +39,16 @@ class Mode(StrEnum):
     EVOLUTION = "evolution"
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Settings:
     """The options of `solve_hybrid`, under the same names. `search` and `evolution` may be mappings."""
 
     mode: Mode = Mode.HYBRID
     strategy: str = "auto"
     eps_obj: float = 1e-8
+    eps_abs: float | None = None
     eps_eq: float = 1e-8
+    eps_ineq: float = 0.0
     all_minimizers: bool = False
     eps_x: float = 1e-6
     time_limit: float | None = None
@@ -60,6 +68,10 @@ class Settings:
         if self.all_minimizers and self.mode is Mode.EVOLUTION:
             raise ValueError("all_minimizers needs the interval search. Choose the mode hybrid or interval.")
 
+    def __setstate__(self, state: dict[str, Any] | list[Any]) -> None:
+        """An option that a pickle lacks has its default. Version 0.1.0 pickled a list."""
+        vars(self).update(state if isinstance(state, dict) else zip(_PICKLED_AS_LIST, state, strict=True))
+
     @classmethod
     def from_mapping(cls, *layers: Mapping[str, Any]) -> "Settings":
         """Settings from nested tables, as in TOML. A later layer overrides an earlier one, key by key."""
@@ -78,6 +90,10 @@ class Settings:
         mapping["evolution"] = _plain_fields(self.evolution)
         mapping["evolution"]["toolbox"] = self.evolution.own_operators or None
         return mapping
+
+    @property
+    def tolerance(self) -> Tolerance:
+        return Tolerance(self.eps_obj, self.eps_obj if self.eps_abs is None else self.eps_abs)
 
     @property
     def presolves(self) -> bool:
@@ -156,7 +172,9 @@ _CHECKS: dict[str, Check] = {
     "mode": partial(choice, choices=Mode),
     "strategy": text,
     "eps_obj": positive,
+    "eps_abs": optional(nonnegative),
     "eps_eq": nonnegative,
+    "eps_ineq": nonnegative,
     "all_minimizers": flag,
     "eps_x": positive,
     "time_limit": optional(_duration),

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,19 +14,22 @@ from evolution import EvolutionOptions
 from hybrid.cooperation.exchange import Exchange
 from hybrid.cooperation.loop import cooperate, evolve, offer_known_points
 from hybrid.cooperation.memetic import import_libraries
+from hybrid.cooperation.polishing import polish_incumbent
 from hybrid.cooperation.population_runner import population_runner
 from hybrid.cooperation.search_factory import SearchMaker, make_search
 from hybrid.cooperation.search_runner import SearchRunner
 from hybrid.cooperation.state import SolveState
 from hybrid.inputs.task import STATEMENT, Task, check_fit, read_task
 from hybrid.observers.progress_line import ProgressLine
+from hybrid.observers.reading import read_within
 from hybrid.observers.reporter import Callback, Observer, Reporter
 from hybrid.options import Mode, Settings
 from hybrid.progress import Progress
-from hybrid.result import Result, Status
-from hybrid.runtime.limits import Limits
+from hybrid.result import Result
+from hybrid.runtime.limits import STOPS, Limits, status_of
 from hybrid.runtime.request import Request
 from interval.options import SearchOptions
+from interval.polling import polling
 
 
 def solve_hybrid(
@@ -40,7 +44,9 @@ def solve_hybrid(
     mode: str = "hybrid",
     strategy: str = "auto",
     eps_obj: float = 1e-8,
+    eps_abs: float | None = None,
     eps_eq: float = 1e-8,
+    eps_ineq: float = 0.0,
     all_minimizers: bool = False,
     eps_x: float = 1e-6,
     time_limit: float | None = None,
@@ -67,11 +73,13 @@ def solve_hybrid(
         x0: a point to start from. It need not be feasible.
         mode: "hybrid", "interval" (the search alone) or "evolution" (the population alone).
         strategy: the name of a set of `search` options.
-        eps_obj: the solve is optimal once the gap is at most `eps_obj * max(1, |fun|)`.
+        eps_obj: the solve is optimal once the gap is at most `max(eps_abs, eps_obj * |fun|)`.
+        eps_abs: the absolute gap; by default, `eps_obj`.
         eps_eq: an equality must hold to within this; with 0, exactly.
+        eps_ineq: an inequality may be violated by this much.
         all_minimizers: also return boxes that hold every global minimizer.
         eps_x: the width to which those boxes are refined.
-        time_limit: in seconds of wall time.
+        time_limit: in seconds of wall time, tracing and presolve included.
         node_limit: in boxes.
         memory_limit: for the open boxes, in bytes or as "2GB"; by default, half the memory.
         threads: the number of search workers; by default, the usable cores.
@@ -93,41 +101,51 @@ def solve_hybrid(
         raise ValueError(f"callback must be a function of one argument, not {callback!r}.")
     if not isinstance(checkpoint, str | os.PathLike | None):
         raise ValueError(f"checkpoint must be the path of a file, not {checkpoint!r}.")
-    task = read_task(problem, settings, bounds=bounds, **{name: given[name] for name in STATEMENT})
-    return run(task, settings, checkpoint=checkpoint, callback=callback, progress=progress)
+    limits = start_clock(settings)
+    read = partial(read_task, problem, settings, bounds=bounds, **{name: given[name] for name in STATEMENT})
+    task = read_within(limits, read, maximize=maximize is True, progress=progress)
+    return run(task, settings, limits=limits, checkpoint=checkpoint, callback=callback, progress=progress)
 
 
 def run(
     task: Task,
     settings: Settings,
     *,
+    limits: Limits | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     callback: Callback | None = None,
     progress: bool | str = False,
     observer: Observer | None = None,
     maker: SearchMaker = make_search,
 ) -> Result:
-    """Solve a task that has been read. `progress` may be a label for the progress line."""
+    """Solve a task. Without `limits`, the clock starts now. `progress` may be a label for its line."""
     check_fit(task, settings)
-    if settings.mode is Mode.EVOLUTION:
-        import_libraries(settings.evolution)
-    limits = Limits(settings)
-    request = Request(task, settings.completed(), limits, None if checkpoint is None else Path(checkpoint))
+    limits = limits or start_clock(settings)
+    path = None if checkpoint is None or task.stopped else Path(checkpoint)
+    request = Request(task, settings.completed(), limits, path)
 
-    exchange = Exchange(settings.eps_obj, limits.seconds)
+    exchange = Exchange(settings.tolerance, limits.seconds)
     search, population = SearchRunner(request, exchange, maker), population_runner(request, exchange)
     with closing(ProgressLine(progress if isinstance(progress, str) else "")) as line:
-        callbacks = [each for each in (line.show if progress else None, callback) if each]
+        callbacks = [each for each in (line.write if progress else None, callback) if each]
         reporter = Reporter(SolveState(request, exchange, search, population), observer, callbacks)
-        status = Status.INTERRUPTED
+        status = task.stopped
         try:
-            if task.is_unread:
-                return reporter.conclude(status)
-            offer_known_points(request, exchange)
-            if settings.mode is Mode.EVOLUTION:
-                status = evolve(population, request, exchange, reporter.observe)
-            else:
-                status = cooperate(search, population, limits, reporter.observe)
+            if status is None:
+                with polling(reporter.check):
+                    offer_known_points(request, exchange)
+                    if settings.mode is Mode.EVOLUTION:
+                        status = evolve(population, request, exchange, reporter.observe)
+                    else:
+                        status = cooperate(search, population, limits, reporter.observe)
+                polish_incumbent(request, exchange, status)
             return reporter.conclude(status)
-        except KeyboardInterrupt:
-            return reporter.conclude(status)
+        except STOPS as stop:
+            status = status or status_of(stop)
+        return reporter.conclude(status, in_haste=True)
+
+
+def start_clock(settings: Settings) -> Limits:
+    if settings.mode is Mode.EVOLUTION:
+        import_libraries(settings.evolution)
+    return Limits(settings)

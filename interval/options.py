@@ -15,6 +15,7 @@ class Contractor(StrEnum):
     SECOND_ORDER = "second-order"
     HC4 = "hc4"
     MOHC = "mohc"
+    JUMPS = "jumps"
     TWO_B = "2b"
     THREE_B = "3b"
     FOUR_B = "4b"
@@ -159,7 +160,7 @@ AUTO = replace(
     presolve=True,
     route=Route.FASTEST,
     structure=True,
-    contractors=(Contractor.HC4, Contractor.MONOTONICITY, Contractor.MCCORMICK),
+    contractors=(Contractor.HC4, Contractor.JUMPS, Contractor.MONOTONICITY, Contractor.MCCORMICK),
     optional_contractors=(Contractor.MEAN_VALUE, Contractor.SECOND_ORDER, Contractor.ADAPTIVE_CID),
     fixpoint_ratio=0.5,
     upper_bounding=(Finder.RELAXED_POINT, Finder.SQP),

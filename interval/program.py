@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from interval import _core
 from interval.model.model import Model
+from interval.presolve.exact import decide
 from interval.presolve.flat import FlatModel, as_written
 from interval.presolve.objective import Elimination, eliminate_objective_variable
 from interval.presolve.simplify import simplify
@@ -30,13 +31,13 @@ class ProvenPoint:
 class Program:
     """It always minimizes. Any thread may call it, and none holds the GIL while the core works."""
 
-    def __init__(self, model: Model | FlatModel, eps_eq: float = 0.0) -> None:
+    def __init__(self, model: Model | FlatModel, eps_eq: float = 0.0, eps_ineq: float = 0.0) -> None:
         """A flat model counts as simplified, and has its bands already."""
         self.has_objective = model.objective is not None
         if isinstance(model, FlatModel):
             self.written = self.simplified = model
         else:
-            self.written = as_written(model, eps_eq)
+            self.written = as_written(model, eps_eq, eps_ineq)
         self.core = self.written.compile()
         sides = [each.outer if each.inner.is_empty else each.inner for each in model.variables]
         self.domain = np.array([(side.lo, side.hi) for side in sides]).reshape(-1, 2)
@@ -68,4 +69,11 @@ class Program:
     def prove(self, x: ArrayLike) -> ProvenPoint | None:
         """Proves x feasible, or else a point that a few Newton steps towards the constraints reach."""
         proof = self.core.prove(np.ascontiguousarray(x, dtype=float))
-        return None if proof is None else ProvenPoint(*proof)
+        return self.prove_exactly(x) if proof is None else ProvenPoint(*proof)
+
+    def prove_exactly(self, x: ArrayLike) -> ProvenPoint | None:
+        """Proves x itself, moved into its bounds. Fractions decide the constraints that intervals cannot."""
+        if (found := self.core.prove_but_for_rounding(np.ascontiguousarray(x, dtype=float))) is None:
+            return None
+        proof, undecided = found
+        return ProvenPoint(*proof) if decide(self.written, proof[0].tolist(), undecided) else None

@@ -1,22 +1,30 @@
 """The Python face of the branch and bound. It advances in slices, between which its caller is free."""
 
+import math
 import sys
 from dataclasses import dataclass, field
 from enum import StrEnum
+from time import perf_counter
 from typing import Any
 
 import numpy as np
 
 from interval import _core
 from interval.local import LocalSolver
-from interval.options import Finder, SearchOptions
+from interval.options import Contractor, Finder, SearchOptions
+from interval.presolve.exact import decide
+from interval.presolve.flat import FlatModel
 from interval.presolve.objective import has_whole_objective
 from interval.program import Array, Program, ProvenPoint
+from interval.tolerance import Tolerance
 
 __all__ = ["Array", "Program", "ProvenPoint"]
 
 # A proven point below this value ends a solve as unbounded. The core's search has the same constant.
 UNBOUNDED = -1e300
+
+# A system with more boxes than this has a continuum of solutions, so further proofs would fail too.
+MOST_UNIQUENESS_PROOFS = 10_000
 
 
 class Outcome(StrEnum):
@@ -29,12 +37,20 @@ class Outcome(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Setup:
-    """What any kind of search is given: its tolerance, its part of the machine, and its seed."""
+    """What any kind of search is given: its tolerance, its part of the machine, and its seed.
+
+    Without `eps_abs`, the absolute gap is `eps_obj` too.
+    """
 
     eps_obj: float
     threads: int = 1
     memory_limit: int = sys.maxsize
     seed: int = 0
+    eps_abs: float | None = None
+
+    @property
+    def tolerance(self) -> Tolerance:
+        return Tolerance(self.eps_obj, self.eps_obj if self.eps_abs is None else self.eps_abs)
 
     def __post_init__(self) -> None:
         """Within what the core takes."""
@@ -45,7 +61,10 @@ class Setup:
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """Where a search stands after a slice. `nodes` is its total, and `seconds` what the slice took."""
+    """Where a search stands after a slice. `nodes` is its total, and `seconds` what the slice took.
+
+    The lower bound is never clamped to the incumbent, since that would hide the one sign of a false proof.
+    """
 
     outcome: Outcome | None
     lower_bound: float
@@ -92,8 +111,8 @@ class BranchAndBound:
         if self._elimination:
             model = self._elimination.model
 
-        settings = _core_settings(options)
-        settings.eps_obj, settings.eps_x = setup.eps_obj, eps_x or 0.0
+        settings = _core_settings(options, model)
+        (settings.eps_obj, settings.eps_abs), settings.eps_x = setup.tolerance, eps_x or 0.0
         settings.has_objective, settings.whole_objective = program.has_objective, has_whole_objective(model)
         settings.threads, settings.memory_limit, settings.seed = setup.threads, setup.memory_limit, setup.seed
         self.model = model
@@ -114,6 +133,14 @@ class BranchAndBound:
             self._core.tighten(point.x, point.value, point.box)
             self._incumbent = point
 
+    def suggest(self, x: Array) -> None:
+        """Takes a point that has yet to be proven. An eliminated variable gets its best value."""
+        if (gone := self._elimination) is not None:
+            x, value = x.copy(), float(self.searched.estimate(x[None])[0, 0])
+            # The model as written rounds differently, so this aims a little inside its constraint.
+            x[gone.variable] = gone.scale * (value + min(1e-13 * (1 + abs(value)), 2e-9)) + gone.offset
+        self.tighten(self._program.prove(x))
+
     def accept_lower_bound(self, bound: float) -> None:
         """Takes over a bound on the optimum that has been proven in another way."""
         self._core.accept_lower_bound(bound)
@@ -125,16 +152,21 @@ class BranchAndBound:
             for box in self.promising_boxes(1):
                 self.tighten(self._local.improve(box, core.upper_bound, core.nodes))
         nodes = self._local.nodes_until_due(core.nodes, nodes) if self._local else nodes
-        outcome = core.advance(seconds, nodes)
+        deadline, last_node = perf_counter() + seconds, core.nodes + nodes
+        outcome, busy = core.advance(seconds, nodes), core.busy_seconds
+        while self._decide_exactly():
+            left = deadline - perf_counter()
+            outcome = core.advance(max(left, 0.0), last_node - core.nodes if left > 0 else 0)
+            busy += core.busy_seconds
         if self._incumbent is None or core.upper_bound < self._incumbent.value:
             self._incumbent = None if (proof := core.incumbent()) is None else ProvenPoint(*proof)
         return Step(
             None if outcome is _core.Outcome.running else Outcome(outcome.name),
-            min(core.lower_bound, core.upper_bound),
+            core.lower_bound,
             self._incumbent,
             core.nodes,
             core.open_boxes,
-            core.busy_seconds,
+            busy,
         )
 
     def open_hull(self) -> Array | None:
@@ -146,9 +178,15 @@ class BranchAndBound:
         """About the next boxes to be searched."""
         return self._restored(self._core.boxes(count)[0])
 
-    def minimizers(self) -> tuple[Minimizer, ...]:
-        found = (Minimizer(box, unique) for box, unique in self._core.minimizers())
-        return tuple(sorted(found, key=lambda each: each.box[:, 0].tolist()))
+    def minimizers(self, seconds: float = math.inf) -> tuple[Minimizer, ...]:
+        """The proofs of uniqueness end after so many seconds."""
+        deadline, boxes = perf_counter() + seconds, self._core.minimizers()
+        found: list[Minimizer] = []
+        for box in boxes[np.lexsort(boxes[:, ::-1, 0].T)] if boxes.size else boxes:
+            tries = not self._program.has_objective and len(found) < MOST_UNIQUENESS_PROOFS
+            proven = self._program.core.prove_unique(box) if tries and perf_counter() < deadline else None
+            found.append(Minimizer(box, False) if proven is None else Minimizer(proven, True))
+        return tuple(found)
 
     def frontier(self) -> Frontier:
         boxes, bounds = self._core.boxes(sys.maxsize)
@@ -164,6 +202,7 @@ class BranchAndBound:
             # for the objective that is searched here, whose lower values it would otherwise cut off.
             bounds = np.where(bounds > self._elimination.floor_above, bounds, -np.inf)
         self._core.restart(boxes, bounds, frontier.floor)
+        self._core.accept_lower_bound(float(bounds.min(initial=frontier.floor)))
 
     def statistics(self) -> dict[str, Any]:
         parts: dict[str, dict[str, float]] = {}
@@ -175,6 +214,20 @@ class BranchAndBound:
             parts[Finder.SCIPY.value] = dict(self._local.statistics)
         return {"peak_boxes": self._core.peak_boxes, "parts": parts}
 
+    def _decide_exactly(self) -> bool:
+        """Decides in fractions what the core has paused for. Returns whether there was anything."""
+        core = self._core
+        if (x := core.take_candidate()) is not None:
+            self.tighten(self._program.prove_exactly(x))
+        elif (box := core.undecided_point()) is not None:
+            x = box[:, 0].copy()
+            # A box of one point that breaks a condition holds no feasible point.
+            is_infeasible = decide(self.model, x.tolist(), range(len(self.model.conditions))) is False
+            if not is_infeasible:
+                self.suggest(x)
+            core.settle_point(is_infeasible)
+        return x is not None
+
     def _restored(self, boxes: Array) -> Array:
         """Gives an eliminated variable its whole domain back."""
         if self._elimination:
@@ -183,12 +236,17 @@ class BranchAndBound:
         return boxes
 
 
+_JUMPING = frozenset({"floor", "ceil", "sign", "select"})
 _METERED = ("calls", "seconds", "successes", "halvings")
 
 
-def _core_settings(options: SearchOptions) -> _core.Settings:
+def _core_settings(options: SearchOptions, model: FlatModel) -> _core.Settings:
     settings = _core.Settings()
     given = options.given()
+    if Contractor.JUMPS in given["contractors"][1:] and _JUMPING.isdisjoint(
+        node.op for node in model.graph.nodes
+    ):
+        given["contractors"] = [each for each in given["contractors"] if each is not Contractor.JUMPS]
     settings.finders = [each for each in given["upper_bounding"] if each is not Finder.SCIPY]
     for name in given.keys() - {"presolve", "route", "structure", "upper_bounding"}:
         setattr(settings, name, given[name])

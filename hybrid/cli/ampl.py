@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from hybrid.cli.ampl_options import USAGE, Invocation, Wanted, is_flag, option_list, read_invocation
-from hybrid.cli.errors import BadInput, refusing
+from hybrid.cli.errors import BadInput, refusing, reporting_failures
 from hybrid.cli.settings import read_settings
 from hybrid.cli.signals import StopSignals
 from hybrid.cli.solve import solve
@@ -27,6 +27,10 @@ class AmplGroup(click.Group):
         if "-AMPL" in args or (args and self._begins_ampl_call(args[0])):
             args = ["ampl", "--", *args]
         return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> object:
+        with reporting_failures():
+            return super().invoke(ctx)
 
     def _begins_ampl_call(self, word: str) -> bool:
         return is_flag(word) or (word not in self.commands and os.path.isfile(_source(word)))
@@ -61,8 +65,9 @@ def _answer(source: Path, call: Invocation, signals: StopSignals) -> None:
     from hybrid.formats.files import check_writable, replacing
     from hybrid.formats.nl import read_nl_file
     from hybrid.formats.sol import sol_text
-    from hybrid.inputs.task import read_task
-    from hybrid.solve import run
+    from hybrid.inputs.task import Task, read_task
+    from hybrid.observers.reading import read_within
+    from hybrid.solve import run, start_clock
     from interval.model import build
     from interval.model.errors import ModelError
 
@@ -71,14 +76,23 @@ def _answer(source: Path, call: Invocation, signals: StopSignals) -> None:
         click.echo("\n".join(call.assignments))
     answer = Path(call.output) if call.output else source.with_suffix(".sol")
     objective = call.keywords["objno"] - 1
-    with refusing(ModelError), signals.interruptible():
+    # Pyomo reads the output through a pipe, and shows it under tee=True.
+    progress = call.keywords["outlev"] > 0
+
+    with refusing(ModelError):
+        limits, nl = start_clock(settings), read_nl_file(source, objective=None)
+
+    def read() -> Task:
+        nonlocal nl
         nl = read_nl_file(source, objective)
+        # A .sol file holds one point, so without an objective any feasible one will do.
+        return read_task(replace(nl.model, objective=nl.model.objective or build.constant(0.0)), settings)
+
+    with refusing(ModelError), signals.interruptible():
         if Wanted.FILE in call.wanted:
             check_writable(answer)
-        # A .sol file holds one point, so without an objective any feasible one will do.
-        model = replace(nl.model, objective=nl.model.objective or build.constant(0.0))
-        # Pyomo reads the output through a pipe, and shows it under tee=True.
-        result = run(read_task(model, settings), settings, progress=call.keywords["outlev"] > 0)
+        task = read_within(limits, read, maximize=False, progress=progress)
+        result = run(task, settings, limits=limits, progress=progress)
     message = _message(result, nl)
     x = [] if result.x is None else result.x.tolist()[: nl.header.variables]
     if Wanted.FILE in call.wanted:

@@ -48,7 +48,9 @@ def run_to_gaps(
 
     if relative is None and absolute is None:
         return run(task, settings, **more)
-    ratio, width = relative or settings.eps_obj, absolute or settings.eps_obj
+    ratio, width = relative or settings.eps_obj, absolute or settings.tolerance.absolute
+    if settings.eps_abs is not None:
+        return run(task, replace(settings, eps_obj=ratio / (1 + ratio), eps_abs=width), **more)
 
     def is_reached(now: "Progress | Result") -> bool:
         nearest_to_zero = max(now.lower_bound, -now.upper_bound, 0.0)

@@ -21,7 +21,8 @@ def _flag(*names: str, help: str) -> Callable[[Command], Command]:
 
 _OPTIONS = (
     _option("--strategy", metavar="S", help="auto (the default), or a method by name, such as ibexopt."),
-    _option("--eps-obj", type=float, metavar="E", help="Stop at a gap of E * max(1, |value|).  [1e-8]"),
+    _option("--eps-obj", type=float, metavar="E", help="Stop at a gap of E * |value|.  [1e-8]"),
+    _option("--eps-abs", type=float, metavar="E", help="Or at a gap of E.  [--eps-obj]"),
     _option(
         "--eps-eq",
         "--eps-h",
@@ -29,6 +30,7 @@ _OPTIONS = (
         metavar="E",
         help="Equalities hold to within E; 0 for exactly.  [1e-8]",
     ),
+    _option("--eps-ineq", type=float, metavar="E", help="Inequalities may be violated by E.  [0]"),
     _flag("--maximize", help="Maximize the objective."),
     _flag("--all-minimizers", help="Enclose every global minimizer in a box."),
     _option("--eps-x", type=float, metavar="E", help="The width to which those boxes are refined.  [1e-6]"),

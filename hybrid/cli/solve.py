@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import ExitStack, redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -49,33 +50,40 @@ def solve(
     with StopSignals() as signals, ExitStack() as cluster:
         from hybrid.cluster import search_maker
         from hybrid.inputs.task import Task, read_task
+        from hybrid.observers.reading import read_within
         from hybrid.plots import Snapshots, check_picture, plot_solve
-        from hybrid.solve import run
+        from hybrid.result import Status
+        from hybrid.solve import run, start_clock
         from interval.model.errors import ModelError
 
         settings = read_settings(config, flags | {"eps_eq": 0.0} if rigor else flags, assignments)
-        task, snapshots = Task.unread(bool(maximize)), Snapshots()
+        task, snapshots = Task.unread(Status.INTERRUPTED, bool(maximize)), Snapshots()
         try:
             # Whatever a Python model prints must not mix with the result.
             with refusing(ModelError), redirect_stdout(sys.stderr), signals.interruptible():
                 if plot is not None:
                     check_picture(plot)
-                task = read_task(model, settings, maximize=task.maximize)
-                maker = cluster.enter_context(search_maker(scheduler, task, settings))
+                limits, progress = start_clock(settings), sys.stderr.isatty()
+                read = partial(read_task, model, settings, maximize=task.maximize)
+                task = read_within(limits, read, maximize=task.maximize, progress=progress)
+                maker = cluster.enter_context(
+                    search_maker(None if task.stopped else scheduler, task, settings)
+                )
                 result = run_to_gaps(
                     task,
                     settings,
                     rel_eps_f,
                     abs_eps_f,
                     checkpoint=checkpoint,
-                    progress=sys.stderr.isatty(),
+                    limits=limits,
+                    progress=progress,
                     observer=snapshots.record if plot and len(task.variables) == 2 else None,
                     maker=maker,
                 )
         except KeyboardInterrupt:  # before the solve began
-            result, plot = run(Task.unread(task.maximize), settings), None
+            result, plot = run(Task.unread(Status.INTERRUPTED, task.maximize), settings), None
         print_answer(result, as_json)
-        if plot is not None:
+        if plot is not None and not task.stopped:
             with refusing(OSError, place=str(plot)), redirect_stdout(sys.stderr):
                 plot_solve(plot, model, task, result, snapshots)
     sys.exit(EXIT_CODES.get(result.status, STOPPED_AT_A_LIMIT))

@@ -27,8 +27,8 @@ def search_maker(scheduler: str | None, task: Task, settings: Settings) -> Itera
     with connect(scheduler) as client, ExitStack() as searches:
 
         def make(program: Program, settings: Settings, eps_x: float | None, saved: Frontier | None) -> Search:
-            options = resolve(settings.strategy, settings.search)
-            spec = SearchSpec(pickle.dumps(task.source), options, settings.eps_obj, settings.eps_eq, eps_x)
+            options, bands = resolve(settings.strategy, settings.search), (settings.eps_eq, settings.eps_ineq)
+            spec = SearchSpec(pickle.dumps(task.source), options, settings.tolerance, bands, eps_x)
             return searches.enter_context(closing(ClusterSearch(client, spec, program, settings, saved)))
 
         yield make

@@ -64,9 +64,9 @@ class ClusterSearch:
     def promising_boxes(self, count: int) -> Array:
         return self._owner.promising_boxes(count)
 
-    def minimizers(self) -> tuple[Minimizer, ...]:
+    def minimizers(self, seconds: float = math.inf) -> tuple[Minimizer, ...]:
         owner = self._owner
-        return (self._closing_search(owner) if isinstance(owner, Coordinator) else owner).minimizers()
+        return (self._closing_search(owner) if isinstance(owner, Coordinator) else owner).minimizers(seconds)
 
     def frontier(self) -> Frontier:
         """A bound on the whole problem holds on every box."""
@@ -124,7 +124,7 @@ class ClusterSearch:
             coordinator.recall()
             return search.advance(0.0, 0)
         upper = math.inf if coordinator.incumbent is None else coordinator.incumbent.value
-        lower = min(max(coordinator.lower_bound, lower), upper)
+        lower = max(coordinator.lower_bound, lower)
         if coordinator.is_done or upper < UNBOUNDED or self._is_closed(lower, upper):
             return self._take_back(coordinator, lower)
         is_full = coordinator.bytes > (self._settings.memory_limit or math.inf)
@@ -148,8 +148,9 @@ class ClusterSearch:
 
     def _is_closed(self, lower: float, upper: float) -> bool:
         """Only a reason to stop handing out boxes: the closing search judges for itself."""
-        tolerance = 0.99 * min(self._spec.eps_obj, 0.5) * max(1.0, abs(upper))
-        return lower == math.inf or (self._spec.eps_x is None and upper - tolerance <= lower)
+        # The closing search has a slightly stricter margin, which a gap of this size meets too.
+        is_met = self._spec.tolerance.is_met(lower - (upper - lower) / 100, upper)
+        return lower == math.inf or (self._spec.eps_x is None and is_met)
 
     def _take_back(self, coordinator: Coordinator, lower_bound: float) -> Step:
         search = self._closing_search(coordinator)

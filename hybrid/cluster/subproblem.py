@@ -11,6 +11,7 @@ import numpy as np
 from hybrid.environment.machine import usable_cores, usable_memory
 from interval.options import SearchOptions
 from interval.search import BranchAndBound, Frontier, Outcome, Program, ProvenPoint, Setup
+from interval.tolerance import Tolerance
 
 # A box that has travelled is contracted again before it is split. So a task does at least this many nodes for
 # each of its boxes, however long that takes, or it might only repeat the task before it.
@@ -23,8 +24,8 @@ class SearchSpec:
 
     model: bytes
     options: SearchOptions
-    eps_obj: float
-    eps_eq: float
+    tolerance: Tolerance
+    bands: tuple[float, float]  # eps_eq and eps_ineq
     eps_x: float | None
 
 
@@ -52,8 +53,9 @@ class Remainder:
 
 def search_subproblem(subproblem: Subproblem) -> Remainder:
     spec, started = subproblem.spec, perf_counter()
-    setup = Setup(spec.eps_obj, memory_limit=usable_memory() // 4 // usable_cores(), seed=subproblem.seed)
-    search = BranchAndBound(_program(spec.model, spec.eps_eq), spec.options, setup, spec.eps_x)
+    memory = usable_memory() // 4 // usable_cores()
+    setup = Setup(spec.tolerance.relative, 1, memory, subproblem.seed, spec.tolerance.absolute)
+    search = BranchAndBound(_program(spec.model, *spec.bands), spec.options, setup, spec.eps_x)
     search.resume(subproblem.frontier)
     search.tighten(subproblem.incumbent)
     step, deadline = search.advance(0.0, 0), perf_counter() + subproblem.seconds
@@ -71,5 +73,5 @@ def search_subproblem(subproblem: Subproblem) -> Remainder:
 
 
 @lru_cache(maxsize=4)
-def _program(model: bytes, eps_eq: float) -> Program:
-    return Program(pickle.loads(model), eps_eq)
+def _program(model: bytes, eps_eq: float, eps_ineq: float) -> Program:
+    return Program(pickle.loads(model), eps_eq, eps_ineq)

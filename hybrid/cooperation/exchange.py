@@ -11,6 +11,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 from interval.search import Array, ProvenPoint
+from interval.tolerance import Tolerance
 
 
 class Side(StrEnum):
@@ -40,12 +41,12 @@ class Exchange:
     Python code of an Event or a Condition can leave it locked for good.
     """
 
-    def __init__(self, eps_obj: float, clock: Callable[[], float]) -> None:
-        self._eps_obj = eps_obj
+    def __init__(self, tolerance: Tolerance, clock: Callable[[], float]) -> None:
+        self._tolerance = tolerance
         self._clock = clock
         self._lock = threading.Lock()
         self._wakeups: SimpleQueue[None] = SimpleQueue()
-        self._improvements: deque[Improvement] = deque()  # within eps_obj of the best, oldest first
+        self._improvements: deque[Improvement] = deque()  # within the tolerance of the best, oldest first
         self._inbox = Inbox()
         self.incumbent: ProvenPoint | None = None
         self.closed = False
@@ -56,7 +57,7 @@ class Exchange:
         return math.inf if incumbent is None else incumbent.value
 
     def first_find(self) -> Improvement | None:
-        """Who first came within eps_obj of the best value, and when. Later last digits earn no credit."""
+        """Who first came within the tolerance of the best, and when. Later last digits earn no credit."""
         with self._lock:
             return self._improvements[0] if self._improvements else None
 
@@ -67,7 +68,7 @@ class Exchange:
         with self._lock:
             if not point.value < self.upper_bound:
                 return 0.0
-            tolerance = self._eps_obj * max(1.0, abs(point.value))
+            tolerance = self._tolerance.at(point.value) or math.ulp(0.0)
             gain = (self.upper_bound - point.value) / tolerance
             seconds = self._clock() if found_at is None else found_at
             self._improvements.append(Improvement(point, side, seconds))

@@ -112,7 +112,11 @@ class ThreadedRunner(PopulationRunner):
                 self._migration.send_by_time(search)
             if self._thread.ident is None:
                 self._starting = True
-                self._thread.start()
+                try:
+                    self._thread.start()
+                except RuntimeError as error:  # There is no room for its stack.
+                    self._starting = False
+                    raise MemoryError from error
                 self._starting = False
         self._give_way(step.seconds)
 

@@ -40,6 +40,6 @@ class SearchRunner:
     def __enter__(self) -> Search:
         return self.search
 
-    def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
-        if kind is KeyboardInterrupt:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, KeyboardInterrupt):
             self.advance(0.0, 0)  # This fetches what the slice that was cut short has found.

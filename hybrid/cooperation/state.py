@@ -11,6 +11,7 @@ from hybrid.cooperation.search_factory import Search
 from hybrid.cooperation.search_runner import SearchRunner
 from hybrid.progress import Progress
 from hybrid.runtime.request import Request
+from interval.model.errors import ContradictionError
 from interval.search import ProvenPoint, Step
 
 # The statistics that add up over the calls that share a checkpoint.
@@ -42,9 +43,12 @@ class SolveState:
         return self._population.memetic
 
     def progress(self) -> Progress:
+        """Every bound that leaves a solve passes here, and so is checked against the best point."""
         step, point, task, earlier = self.step, self.incumbent, self.request.task, self.request.earlier
         fun = math.inf if point is None else point.value
-        lower = -math.inf if step is None else min(step.lower_bound, fun)
+        lower = -math.inf if step is None else step.lower_bound
+        if point is not None and fun < lower:
+            raise ContradictionError(_contradiction(point, lower, self.request))
         upper = math.inf if task.is_black_box else fun
         if task.maximize:
             fun, lower, upper = 0.0 - fun, 0.0 - upper, 0.0 - lower
@@ -70,3 +74,14 @@ class SolveState:
         }
         statistics["peak_boxes"] = max(statistics["peak_boxes"], earlier.get("peak_boxes", 0))
         return statistics | {name: statistics[name] + earlier.get(name, 0) for name in SUMS}
+
+
+def _contradiction(point: ProvenPoint, bound: float, request: Request) -> str:
+    sign = -1 if request.task.maximize else 1
+    suspect = "" if request.checkpoint is None else f" Attach the checkpoint {request.checkpoint} too."
+    return (
+        f"Two proofs contradict each other: x = {point.x.tolist()!r:.200} is feasible with the value "
+        f"{sign * point.value!r}, beyond the proven bound {sign * bound!r}. This is a bug in the solver, so "
+        "no result is given. Please report it, with the model, the options and the seed "
+        f"{request.settings.seed}.{suspect}"
+    )

@@ -29,12 +29,17 @@ DIGEST_SIZE = 32
 
 @dataclass(frozen=True, slots=True)
 class Identity:
-    """What a saved proof depends on. `eps_x` is None unless all minimizers are kept."""
+    """What a saved proof depends on. `eps_x` is None unless all minimizers are kept.
+
+    `eps_abs` is None where it equals `eps_obj`. A file may lack the last two fields.
+    """
 
     model: str
     eps_obj: float
     eps_eq: float
     eps_x: float | None
+    eps_ineq: float = 0.0
+    eps_abs: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

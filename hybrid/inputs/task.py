@@ -10,6 +10,7 @@ from hybrid.inputs.fingerprint import digest, fingerprint
 from hybrid.inputs.functions import read_start
 from hybrid.inputs.load import build_model, build_model_or_black_box
 from hybrid.options import Mode, Settings
+from hybrid.result import Status
 from interval.model import build
 from interval.model.errors import ModelError
 from interval.model.model import Model
@@ -23,12 +24,12 @@ STATEMENT = ("args", "constraints", "integrality", "maximize", "x0")
 class Task:
     source: Model | BlackBox
     start: Array | None = None
-    is_unread: bool = False
+    stopped: Status | None = None
 
     @classmethod
-    def unread(cls, maximize: bool) -> "Task":
-        """Stands for a problem whose reading was interrupted."""
-        return cls(Model((), build.constant(0.0), maximize=maximize), is_unread=True)
+    def unread(cls, status: Status, maximize: bool) -> "Task":
+        """Stands for a problem whose reading was cut short."""
+        return cls(Model((), build.constant(0.0), maximize=maximize), stopped=status)
 
     @property
     def variables(self) -> tuple[str, ...]:

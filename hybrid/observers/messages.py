@@ -1,5 +1,7 @@
 """A result's `message`: how the solve ended, in words."""
 
+from collections.abc import Sequence
+
 from hybrid.cooperation.state import SolveState
 from hybrid.result import Status
 
@@ -16,16 +18,20 @@ MESSAGES = {
 }
 
 
-def message(state: SolveState, status: Status) -> str:
+def message(state: SolveState, status: Status, advice: Sequence[str | None]) -> str:
     task, clauses = state.request.task, [MESSAGES[status]]
     if status is Status.OPTIMAL and task.is_system:
         clauses = ["every solution lies in one of the minimizers' boxes"]
     elif status is Status.CONVERGED and state.memetic is not None:
         clauses = [state.memetic.reason_to_stop() or MESSAGES[status]]
+    if task.stopped:
+        return f"{MESSAGES[status]}, while the model was being read"
+    if state.step is None and state.memetic is None:
+        clauses = [f"{MESSAGES[status]}, while the model was being prepared"]
     if state.incumbent is None and status is not Status.INFEASIBLE:
         clauses.append("no feasible point was found")
     if task.is_black_box:
         clauses.append("nothing is proven, as the function cannot be traced")
     elif status is Status.CONVERGED and state.incumbent is not None:
         clauses.append("x is proven feasible, but a better point may exist")
-    return "; ".join(clauses)
+    return "; ".join(filter(None, [*clauses, *advice]))

@@ -31,7 +31,7 @@ class ProgressLine:
         self._live: Live | None = None
         self._due = perf_counter() + FIRST_LINE
 
-    def show(self, progress: Progress) -> None:
+    def write(self, progress: Progress | str) -> None:
         if (now := perf_counter()) < self._due:
             return
         _import_rich()

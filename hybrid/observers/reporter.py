@@ -3,11 +3,16 @@
 from collections.abc import Callable, Sequence
 
 from hybrid.cooperation.state import SolveState
+from hybrid.observers.advice import advise_on_gap, advise_on_rounding
 from hybrid.observers.checkpointing import Checkpointer
 from hybrid.observers.history import History
 from hybrid.observers.messages import message
 from hybrid.progress import Progress
 from hybrid.result import Result, Status
+from hybrid.runtime.limits import GRACE, LONGEST_SLICE
+
+# Callbacks hear of a pass over the model only if it lasts this many seconds.
+FIRST_CHECK = 0.25
 
 # Both are called after each slice or generation. A callback that returns True stops the solve.
 Observer = Callable[[SolveState], None]
@@ -19,6 +24,7 @@ class Reporter:
         self._state, self._observer, self._callbacks = state, observer, callbacks
         self._history = History(state)
         self._checkpointer = Checkpointer(state, self._history)
+        self._callbacks_due = state.request.limits.seconds() + FIRST_CHECK
 
     def observe(self) -> bool:
         """Returns whether a callback asks the solve to stop."""
@@ -27,22 +33,29 @@ class Reporter:
         if self._observer is not None:
             self._observer(self._state)
         self._checkpointer.save_if_due()
-        try:
-            answers = [callback(now) for callback in self._callbacks]  # No generator lets StopIteration out.
-            return any(answers)
-        except StopIteration:
-            return True
+        return self._call_back(now)
 
-    def conclude(self, status: Status) -> Result:
-        """Saves the checkpoint for the last time."""
+    def check(self) -> None:
+        """Called during a long pass over the model, when nothing can be saved. It raises to stop."""
+        limits = self._state.request.limits
+        limits.check()
+        if limits.seconds() >= self._callbacks_due and self._call_back(self._state.progress()):
+            raise KeyboardInterrupt
+
+    def conclude(self, status: Status, *, in_haste: bool = False) -> Result:
+        """Saves the checkpoint for the last time. In haste, it neither proves uniqueness nor gives advice."""
         state, request = self._state, self._state.request
-        minimizers = None if state.search is None or request.eps_x is None else state.search.minimizers()
+        minimizers = None
+        if state.search is not None and request.eps_x is not None:
+            seconds = GRACE + (0.0 if status is Status.INTERRUPTED else request.limits.seconds_left())
+            minimizers = state.search.minimizers(0.0 if in_haste else seconds)
+        advice = [] if in_haste else [advise_on_rounding(state, status) or advise_on_gap(state, status)]
         statistics, now = state.statistics() | self._history.logbooks, state.progress()
         self._checkpointer.save()
         return Result(
             status=status,
             success=status in (Status.OPTIMAL, Status.CONVERGED),
-            message="; ".join(filter(None, [message(state, status), self._checkpointer.trouble])),
+            message=message(state, status, [*advice, self._checkpointer.trouble]),
             x=now.x,
             fun=now.fun,
             lower_bound=now.lower_bound,
@@ -59,3 +72,11 @@ class Reporter:
             maximize=request.task.maximize,
             settings=request.settings,
         )
+
+    def _call_back(self, now: Progress) -> bool:
+        self._callbacks_due = self._state.request.limits.seconds() + LONGEST_SLICE
+        try:
+            answers = [callback(now) for callback in self._callbacks]  # No generator lets StopIteration out.
+            return any(answers)
+        except StopIteration:
+            return True

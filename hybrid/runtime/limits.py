@@ -11,6 +11,22 @@ SHORTEST_SLICE, LONGEST_SLICE = 0.001, 0.02
 # Slices also end at each power of two of nodes from this one on, so that even a short solve has a history.
 FIRST_NODES = 32
 NO_NODE_LIMIT = 2**62
+# Reading, presolve and the last proofs may overrun the time limit by this many seconds. So a small model gets
+# its first box and a whole result, however short the limit is.
+GRACE = 0.25
+
+# What ends a solve with its result so far.
+STOPS = (KeyboardInterrupt, MemoryError)
+
+
+class TimeIsUp(KeyboardInterrupt):
+    """It unwinds a long pass just as Ctrl-C does, past every `except Exception` of the user's function."""
+
+
+def status_of(stop: BaseException) -> Status:
+    if isinstance(stop, MemoryError):
+        return Status.MEMORY_LIMIT
+    return Status.TIME_LIMIT if isinstance(stop, TimeIsUp) else Status.INTERRUPTED
 
 
 class Limits:
@@ -24,6 +40,10 @@ class Limits:
 
     def seconds_left(self) -> float:
         return max(0.0, self._time_limit - self.seconds())
+
+    def check(self) -> None:
+        if self.seconds() > self._time_limit + GRACE:
+            raise TimeIsUp
 
     def next_nodes(self, nodes: int) -> int:
         """How many more nodes the search may now take before it reports back. The clock has no part in it."""

@@ -38,7 +38,9 @@ class Request:
         """What the checkpoint held when the solve began."""
         if self.checkpoint is None:
             return None
-        identity = Identity(self.task.fingerprint(), self.settings.eps_obj, self.settings.eps_eq, self.eps_x)
+        s = self.settings
+        eps_abs = None if s.eps_abs == s.eps_obj else s.eps_abs
+        identity = Identity(self.task.fingerprint(), s.eps_obj, s.eps_eq, self.eps_x, s.eps_ineq, eps_abs)
         return open_checkpoint(self.checkpoint, identity)
 
     @property
@@ -49,13 +51,14 @@ class Request:
     def program(self) -> Program:
         """The model in the core. A black box has none."""
         assert not isinstance(self.task.source, BlackBox)
-        return Program(self.task.source, self.settings.eps_eq)
+        return Program(self.task.source, self.settings.eps_eq, self.settings.eps_ineq)
 
     @cached_property
     def landscape(self) -> Landscape:
         """The problem as the population sees it."""
         if isinstance(box := self.task.source, BlackBox):
-            return Landscape(box.estimate, box.domain, box.ranges, box.integer)
+            ranges = box.ranges + np.outer(np.isinf(box.ranges[:, 0]), [0.0, self.settings.eps_ineq])
+            return Landscape(box.estimate, box.domain, ranges, box.integer)
         p = self.program
         return Landscape(p.estimate, p.domain, p.ranges, p.integer, p.estimate_jacobian, p.descend)
 

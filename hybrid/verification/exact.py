@@ -10,6 +10,7 @@ from flint import arb, ctx, fmpq
 
 from interval.model.expression import Expression, walk
 from interval.model.model import Model, Relation, Variable
+from interval.model.rational import exact_value
 
 PRECISIONS = (256, 4096)
 # Numbers beyond 2^±RANGE are not written out, and fractions longer than this many bits are rounded outward.
@@ -70,15 +71,15 @@ def within_bounds(variable: Variable, value: float) -> bool | None:
     return True if variable.inner.is_empty or variable.inner.lo <= value <= variable.inner.hi else None
 
 
-def holds(body: Value, relation: Relation | None, eps_eq: float) -> bool | None:
+def holds(body: Value, relation: Relation | None, eps_eq: float, eps_ineq: float = 0.0) -> bool | None:
     """Whether a constraint holds, or without a relation, whether the body is defined. None if undecided."""
     if not isinstance(body, Enclosure):
         return False if body is None else None
     match relation:
         case Relation.AT_MOST:
-            return _verdict(body.hi <= 0, body.lo > 0)
+            return _verdict(body.hi <= eps_ineq, body.lo > eps_ineq)
         case Relation.BELOW:
-            return _verdict(body.hi < 0, body.lo >= 0)
+            return _verdict(body.hi < eps_ineq, body.lo >= eps_ineq)
         case Relation.EQUAL:
             return _verdict(-eps_eq <= body.lo and body.hi <= eps_eq, body.lo > eps_eq or body.hi < -eps_eq)
     return True
@@ -108,7 +109,7 @@ def _value(node: Expression, args: list[Enclosure], x: Sequence[Any]) -> Enclosu
         case "variable", []:
             return x[node.value] if isinstance(x[node.value], Enclosure) else _point(x[node.value])
         case "constant", []:
-            return _enclosure(node.value)
+            return _enclosure(node.value) if (exact := exact_value(node.value)) is None else _point(exact)
         case "add", terms:
             return Enclosure(*(sum(ends, Fraction(0)) for ends in zip(*terms, strict=True)))
         case "sub", [a, b]:

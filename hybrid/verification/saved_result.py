@@ -23,6 +23,7 @@ class SavedResult:
     upper_bound: float
     maximize: bool
     eps_eq: float
+    eps_ineq: float = 0.0
 
 
 def read_saved_result(path: Path) -> SavedResult:
@@ -62,8 +63,8 @@ def _saved_result(saved: dict[str, Any]) -> SavedResult:
     if not isinstance(saved["maximize"], bool):
         raise ValueError("maximize is neither true nor false")
     lower, upper = _bound(saved["lower_bound"]), _bound(saved["upper_bound"])
-    eps_eq = _finite(saved["options"]["eps_eq"])
-    return SavedResult(str(saved["status"]), names, x, box, lower, upper, saved["maximize"], eps_eq)
+    bands = _finite(saved["options"]["eps_eq"]), _finite(saved["options"].get("eps_ineq", 0))
+    return SavedResult(str(saved["status"]), names, x, box, lower, upper, saved["maximize"], *bands)
 
 
 def _bound(value: Any) -> float:

@@ -57,7 +57,8 @@ def verify(model: Model, result: SavedResult) -> Report:
         return Report(Verdict.REFUTED, "the result does not hold for this model.", _listed(failed))
     if doubts := [f"  It stays open whether {what}." for what, verdict in checks.items() if verdict is None]:
         return Report(Verdict.UNDECIDED, "nothing is refuted, but neither bound follows.", _listed(doubts))
-    feasible = f"x is feasible (eps_eq = {result.eps_eq:g})"
+    relaxed = f", eps_ineq = {result.eps_ineq:g}" if result.eps_ineq else ""
+    feasible = f"x is feasible (eps_eq = {result.eps_eq:g}{relaxed})"
     if model.objective is None:
         return Report(
             Verdict.CONFIRMED, f"{feasible}.", ("That no solution is missing rests on the search.",)
@@ -91,7 +92,7 @@ def _check(model: Model, result: SavedResult, x: tuple[float, ...]) -> Checks:
         for number, (constraint, body) in enumerate(zip(model.constraints, values, strict=True), start=1):
             is_boxed = result.x_box is not None and constraint.relation is Relation.EQUAL
             what = f"constraint {number} holds {'exactly somewhere in x_box' if is_boxed else 'at x'}"
-            checks[what] = holds(body, constraint.relation, result.eps_eq)
+            checks[what] = holds(body, constraint.relation, result.eps_eq, result.eps_ineq)
         if None not in checks.values():
             break
     return checks

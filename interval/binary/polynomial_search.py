@@ -31,14 +31,15 @@ class PolynomialSearch:
     """It ends with `precision_limit` when the polynomial is solved, but the model's gap is open."""
 
     def __init__(self, objective: Objective, scaled: Scaled, choice: Choice, setup: Setup) -> None:
-        self._objective, self._eps_obj = objective, setup.eps_obj
+        self._objective, self._tolerance = objective, setup.tolerance
         self._new_tree = partial(
             _core.Tree,
             scaled.polynomial,
             scaled.offset,
             scaled.unit,
             whole=bool(scaled.wholes),
-            eps_obj=setup.eps_obj,
+            eps_obj=setup.tolerance.relative,
+            eps_abs=setup.tolerance.absolute,
             threads=setup.threads,
             memory_limit=setup.memory_limit,
         )
@@ -69,7 +70,7 @@ class PolynomialSearch:
             self._end_trial()
         return Step(
             self._outcome(),
-            min(self._lower_bound, self._upper_bound),
+            self._lower_bound,
             self._incumbent,
             self._trial_nodes + self._tree.nodes,
             self._tree.open_boxes,
@@ -83,7 +84,7 @@ class PolynomialSearch:
     def promising_boxes(self, count: int) -> Array:
         return self._objective.model_boxes(self._tree.boxes(count)[0])
 
-    def minimizers(self) -> tuple[Minimizer, ...]:
+    def minimizers(self, seconds: float = math.inf) -> tuple[Minimizer, ...]:
         """None are kept: a solve that wants them all gets the general search."""
         return ()
 
@@ -98,6 +99,7 @@ class PolynomialSearch:
         self._end_trial()
         bounds = np.ascontiguousarray(frontier.bounds, dtype=float)
         self._tree.restart(self._objective.own_boxes(frontier.boxes), bounds, frontier.floor)
+        self._lower_bound = float(bounds.min(initial=frontier.floor))
 
     def statistics(self) -> dict[str, Any]:
         peak = max(self._trial_peak, self._tree.peak_boxes)
@@ -123,8 +125,7 @@ class PolynomialSearch:
         upper = self._upper_bound
         if upper < UNBOUNDED:
             return Outcome.UNBOUNDED
-        # The margin is for the rounding of this test, and of the user's.
-        if upper - self._lower_bound <= 0.995 * min(self._eps_obj, 0.5) * max(1, abs(upper)) < math.inf:
+        if self._tolerance.is_met(self._lower_bound, upper):
             return Outcome.OPTIMAL
         if self._tree.is_out_of_memory:
             return Outcome.MEMORY_LIMIT

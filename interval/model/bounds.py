@@ -7,10 +7,12 @@ from interval._core import Interval
 from interval.model.errors import ModelError
 from interval.model.model import Variable
 from interval.model.tracing.term import Term, exact
+from interval.polling import poll
 
 
 def bounded_variable(name: str, lower: Any, upper: Any, integer: bool = False) -> Variable:
     """None is no bound."""
+    poll()
     try:
         (outer_lo, inner_lo), (inner_hi, outer_hi) = _ends(lower, -math.inf), _ends(upper, math.inf)
     except ModelError as error:

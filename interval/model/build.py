@@ -12,6 +12,7 @@ from interval.model.errors import ModelError
 from interval.model.expression import Expression
 from interval.model.model import Constraint, Relation
 from interval.model.rational import Rational, exact_value, is_short
+from interval.polling import poll
 
 LARGEST_EXPONENT = 1_000_000_000
 PI = Expression("constant", (), Interval(math.pi, math.nextafter(math.pi, 4)))  # math.pi is below pi
@@ -25,6 +26,7 @@ _RATIONAL: dict[str, Callable[..., Fraction]] = {
 
 
 def variable(index: int) -> Expression:
+    poll()
     return Expression("variable", (), index)
 
 
@@ -85,6 +87,7 @@ def _power(base: Expression, exponent: Interval) -> Expression:
 
 
 def _folded(node: Expression) -> Expression:
+    poll()
     for arg in node.args:
         if arg.op != "constant":
             return node

@@ -1,4 +1,4 @@
-"""What bad input raises."""
+"""What bad input raises, and what a false proof does."""
 
 
 class ModelError(ValueError):
@@ -7,6 +7,10 @@ class ModelError(ValueError):
 
 class TraceError(ModelError):
     """A Python function cannot be turned into expressions, though it may still run on numbers."""
+
+
+class ContradictionError(RuntimeError):
+    """A proven point lies beyond a proven bound. That is a fault of this program, never of the model."""
 
 
 class StrategyError(ModelError):

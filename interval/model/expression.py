@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from interval.polling import poll
+
 Row = tuple[str, tuple[int, ...], Any]
 
 
@@ -42,6 +44,7 @@ def walk(roots: Iterable[Expression]) -> Iterator[Expression]:
             if node in seen:
                 continue
             seen.add(node)
+            poll()
             if node.args:
                 path.append(node)
                 pending.append(iter(node.args))

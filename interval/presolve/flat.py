@@ -53,7 +53,7 @@ class FlatModel:
         )
 
 
-def as_written(model: Model, eps_eq: float) -> FlatModel:
+def as_written(model: Model, eps_eq: float, eps_ineq: float = 0.0) -> FlatModel:
     """The model, operation for operation. A maximized objective is negated, and a missing one is 0."""
     graph = Graph([variable.outer for variable in model.variables])
     index: dict[Expression, int] = {}
@@ -63,10 +63,10 @@ def as_written(model: Model, eps_eq: float) -> FlatModel:
     objective = graph.constant(0) if model.objective is None else index[model.objective]
     if model.maximize:
         objective = graph.add("linear", (objective,), (-1,))
-    at_most_zero, band = Interval(-math.inf, 0), Interval(-eps_eq, eps_eq)
+    at_most, band = Interval(-math.inf, eps_ineq), Interval(-eps_eq, eps_eq)
     sets = {
-        Relation.AT_MOST: (at_most_zero, at_most_zero, False),
-        Relation.BELOW: (at_most_zero, Interval(-math.inf, -math.ulp(0)), False),
+        Relation.AT_MOST: (at_most, at_most, False),
+        Relation.BELOW: (at_most, Interval(-math.inf, math.nextafter(eps_ineq, -math.inf)), False),
         Relation.EQUAL: (band, band, True),
     }
     conditions = (Condition(index[each.body], *sets[each.relation]) for each in model.constraints)

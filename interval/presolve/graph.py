@@ -7,6 +7,7 @@ from typing import NamedTuple
 from interval import _core
 from interval._core import Interval
 from interval.model.functions import PARTIAL
+from interval.polling import poll
 from interval.presolve.numbers import Number, enclosure, identity
 
 ENTIRE = Interval(-math.inf, math.inf)
@@ -45,6 +46,7 @@ class Graph:
         coefficients: tuple[Number, ...] = (),
         parameter: Number = 0,
     ) -> int:
+        poll()
         key = op, operands, tuple(map(identity, coefficients)), identity(parameter)
         index = self._numbers.setdefault(key, len(self.nodes))
         if index == len(self.nodes):
@@ -57,6 +59,7 @@ class Graph:
     def range(self, index: int) -> Interval:
         """Holds the node's values over the domain, where it is defined. It is never empty."""
         while len(self._ranges) <= index:
+            poll()
             image = self._image(self.nodes[len(self._ranges)])
             self._ranges.append(ENTIRE if image.is_empty else image)
         return self._ranges[index]
@@ -76,6 +79,7 @@ class Graph:
         reached = set(roots)
         pending = list(reached)
         while pending:
+            poll()
             for operand in self.nodes[pending.pop()].operands:
                 if operand not in reached:
                     reached.add(operand)

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from interval._core import Interval
 from interval.model.rational import ends, exact_value, is_short
+from interval.polling import poll
 
 Number = int | Fraction | Interval
 
@@ -17,6 +18,7 @@ def number(enclosure: Interval) -> Number:
 
 
 def enclosure(value: Number) -> Interval:
+    poll()
     if isinstance(value, Interval):
         return value
     return _COMMON[value] if type(value) is int and value in _COMMON else Interval(*ends(value))

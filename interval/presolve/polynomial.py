@@ -1,5 +1,6 @@
 """Sums of monomials in the nodes of a graph: the normal form in which like terms meet."""
 
+from interval.polling import poll
 from interval.presolve.numbers import Number, is_zero, plus, times
 
 Monomial = tuple[tuple[int, int], ...]  # (node, nonzero exponent), by ascending node; () is 1
@@ -23,6 +24,7 @@ def is_affine(polynomial: Polynomial) -> bool:
 
 
 def add_term(total: Polynomial, monomial: Monomial, coefficient: Number) -> None:
+    poll()
     if monomial in total:
         coefficient = plus(total[monomial], coefficient)
     if is_zero(coefficient):

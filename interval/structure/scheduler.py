@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from interval.search import Array, BranchAndBound, Outcome, Program, Step
+from interval.search import Array, BranchAndBound, Outcome, Step
 from interval.structure.detect import find_methods
 from interval.structure.method import Goal, Method, Notes, Resources, Turn, node_cost
 from interval.structure.notes import restore_methods, save_methods
@@ -21,9 +21,8 @@ STALLED = (Outcome.MEMORY_LIMIT, Outcome.PRECISION_LIMIT)
 class Scheduler:
     """While methods work, they have the memory of the resources, and the branch and bound as much again."""
 
-    def __init__(self, plain: BranchAndBound, program: Program, resources: Resources) -> None:
+    def __init__(self, plain: BranchAndBound, resources: Resources) -> None:
         self._plain = plain
-        self._program = program
         self._resources = resources
         self._model = plain.model
         self._node_cost = 0.0
@@ -81,12 +80,4 @@ class Scheduler:
     def _take_over(self, method: Method, points: list[Array]) -> None:
         self._plain.accept_lower_bound(method.lower_bound)
         for x in points:
-            self._plain.tighten(self._program.prove(self._completed(x)))
-
-    def _completed(self, x: Array) -> Array:
-        """Gives an eliminated objective variable its best value, a little inside its constraint."""
-        if (gone := self._program.elimination) is None or gone.model is not self._model:
-            return x
-        value = float(self._plain.searched.estimate(x[None])[0, 0])
-        x[gone.variable] = gone.scale * (value + min(1e-13 * (1 + abs(value)), 2e-9)) + gone.offset
-        return x
+            self._plain.suggest(x)

@@ -9,7 +9,7 @@ import numpy as np
 
 from interval.options import SearchOptions
 from interval.presolve.flat import FlatModel
-from interval.search import Array, BranchAndBound, Frontier, Program, Setup, Step
+from interval.search import BranchAndBound, Frontier, Program, Setup, Step
 from interval.structure.method import Resources, Slice, Turn
 from interval.structure.scheduler import STALLED, Scheduler
 
@@ -20,22 +20,18 @@ class StructuredSearch:
     def __init__(self, program: Program, options: SearchOptions, setup: Setup) -> None:
         def search(model: FlatModel, tolerance: float, memory: int) -> StructuredSearch:
             return StructuredSearch(
-                Program(model), options, replace(setup, eps_obj=tolerance, memory_limit=memory)
+                Program(model), options, replace(setup, eps_obj=tolerance, eps_abs=None, memory_limit=memory)
             )
 
-        self._program = program
         self._plain = BranchAndBound(program, options, setup)
         self._slice, self._method_nodes = Slice(), 0
-        resources = Resources(self._slice, setup.eps_obj, setup.threads, setup.memory_limit // 2, search)
-        self._scheduler = Scheduler(self._plain, program, resources)
+        finest = min(filter(None, setup.tolerance))  # The parts refine it further if their sum needs that.
+        resources = Resources(self._slice, finest, setup.threads, setup.memory_limit // 2, search)
+        self._scheduler = Scheduler(self._plain, resources)
         self._turns: Turn[None] | None = self._scheduler.take_turns()
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._plain, name)
-
-    def suggest(self, x: Array) -> None:
-        """Takes a point that has yet to be proven."""
-        self._plain.tighten(self._program.prove(x))
 
     def advance(self, seconds: float, nodes: int) -> Step:
         started, allowed = perf_counter(), self._slice

@@ -87,7 +87,9 @@ class SumOfParts:
 
     def _add_up(self) -> None:
         counts = [(len(copies), part) for part, copies in self._copies.items()]
-        self.upper = sum(count * part.upper for count, part in counts) + self._offset.hi
+        upper = sum(count * part.upper for count, part in counts) + self._offset.hi
+        # Parts whose sum overflows to -inf make up for no part that lacks a point.
+        self.upper = math.inf if math.isnan(upper) else upper
         if all(math.isfinite(part.lower) for part in self._copies):
             total = sum((count * Interval(part.lower) for count, part in counts), self._offset)
             self.lower = max(self.lower, total.lo)

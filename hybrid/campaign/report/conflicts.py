@@ -15,7 +15,7 @@ UNPROVEN_ERROR = 1e-4
 
 
 class Enclosure(NamedTuple):
-    """The optimum lies in [lower, upper], when equalities are relaxed by `eps_eq`."""
+    """The optimum lies in [lower, upper], when the constraints are relaxed by `eps_eq` and `eps_ineq`."""
 
     source: str
     lower: float
@@ -23,6 +23,7 @@ class Enclosure(NamedTuple):
     eps_eq: float
     proven: bool
     error: float = 0.0
+    eps_ineq: float = 0.0
 
     def __str__(self) -> str:
         return f"{self.source} gives {enclosure(self.lower, self.upper)}"
@@ -62,15 +63,17 @@ def _enclosure(record: Record) -> Enclosure:
     answer, source = record.answer, f"{record.config} (seed {record.seed})"
     eps_eq = record.options.get("eps_eq", math.nan)
     error = 0.0 if answer.proven else UNPROVEN_ERROR
-    return Enclosure(source, answer.lower_bound, answer.upper_bound, eps_eq, answer.proven, error)
+    eps_ineq = record.options.get("eps_ineq", 0.0)
+    return Enclosure(source, answer.lower_bound, answer.upper_bound, eps_eq, answer.proven, error, eps_ineq)
 
 
 def _are_disjoint(one: Enclosure, other: Enclosure, runs: Sequence[Record]) -> bool:
     for low, high in ((one, other), (other, one)):
         if _end(low, low.upper, 1) < _end(high, high.lower, -1):
-            # Equalities that are relaxed further may well give a better optimum.
+            # Constraints that are relaxed further may well give a better optimum.
             better, worse = (high, low) if runs[0].maximize else (low, high)
-            return not (runs[0].has_equalities and better.eps_eq > worse.eps_eq)
+            has_wider_bands = runs[0].has_equalities and better.eps_eq > worse.eps_eq
+            return not (has_wider_bands or better.eps_ineq > worse.eps_ineq)
     return False
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from hybrid.formats.text import plain
 from interval.model.errors import ModelError
 from interval.model.limits import STEPS
+from interval.polling import poll
 
 BLOCKS = ("constants", "variables", "function", "minimize", "maximize", "constraints")
 KEYWORDS = frozenset((*BLOCKS, "end", "for", "in", "return"))
@@ -96,6 +97,7 @@ class Tokens:
     def _scan(self) -> Iterator[Token]:
         count = end = 0
         for match in _TOKEN.finditer(self._text):
+            poll()
             kind, text = str(match.lastgroup), match[0]
             if kind == "blank":
                 continue

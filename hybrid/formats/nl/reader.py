@@ -44,8 +44,8 @@ def read_nl(path: Path) -> Model:
     return read_nl_file(path).model
 
 
-def read_nl_file(path: Path, objective: int = 0) -> NlFile:
-    """The objectives are numbered from 0. With −1, the objective is the constant 0."""
+def read_nl_file(path: Path, objective: int | None = 0) -> NlFile:
+    """The objectives are numbered from 0. With −1, it is the constant 0. None reads the header alone."""
     data = read_bytes(path)
     if re.match(rb"[bB]\s*\d", data):
         head = b"\n".join(data.split(b"\n", LINES)[:LINES])
@@ -54,11 +54,15 @@ def read_nl_file(path: Path, objective: int = 0) -> NlFile:
         return _read(path, TextRecords(text), objective)
 
 
-def _read(path: Path, lines: TextRecords, objective: int, binary: tuple[bytes, int] | None = None) -> NlFile:
+def _read(
+    path: Path, lines: TextRecords, objective: int | None, binary: tuple[bytes, int] | None = None
+) -> NlFile:
     """`binary` is the whole of a binary file, and the place at which its segments start."""
     records: Records = lines
     try:
         header = read_header(lines)
+        if objective is None:
+            return NlFile(Model((), None), header, [])
         if objective >= max(1, header.objectives):
             raise ModelError(f"there is no objective {objective + 1}, as the model has {header.objectives}.")
         if binary is not None:

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from hybrid.formats.text import plain
 from interval.model.errors import ModelError
+from interval.polling import poll
 
 CUT_SHORT = "the file ends too early. Write it again from the model."
 UNFINISHED = "the last line has no line end, so its number may be cut short. If it is whole, add a line end."
@@ -37,6 +38,7 @@ class TextRecords:
     def line(self) -> str:
         """The next line that holds more than a comment, or "" at the end of the file."""
         for number, line in self._lines:
+            poll()
             if content := line.partition("#")[0].strip():
                 self._number = number
                 if 1 < number == self._last_number and line.endswith(content):
@@ -83,6 +85,7 @@ class BinaryRecords:
         return _not_nan(value)
 
     def _take(self, count: int) -> bytes:
+        poll()
         if not 0 <= count <= len(self._data) - self._next:
             raise ModelError(CUT_SHORT)
         self._next += count

@@ -13,10 +13,12 @@ constexpr int polishing_period = 32;  // in nodes
 
 }  // namespace
 
-Tree::Tree(const Polynomial& polynomial, Scale scale, double eps_obj, int threads, std::size_t memory_limit)
+Tree::Tree(const Polynomial& polynomial, Scale scale, double eps_obj, double eps_abs, int threads,
+           std::size_t memory_limit)
     : polynomial_(polynomial),
       scale_(scale),
       eps_obj_(std::min(eps_obj, 0.5)),
+      eps_abs_(eps_abs),
       threads_(threads),
       memory_limit_(memory_limit),
       queue_(polynomial.dimension(), "best-first") {
@@ -40,7 +42,7 @@ void Tree::add(Box box) {
 // Half of the tolerance is left for the proof of the point, which has rounding errors of its own.
 void Tree::tighten(double value) {
     if (value < infinity)
-        cutoff_ = std::min(cutoff_, value - 0.5 * eps_obj_ * std::max(1.0, std::abs(value)));
+        cutoff_ = std::min(cutoff_, value - 0.5 * std::max(eps_abs_, eps_obj_ * std::abs(value)));
 }
 
 double Tree::memory_share() const {

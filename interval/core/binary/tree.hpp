@@ -19,7 +19,7 @@ struct Scale {
 // whatever the cutoff is, so the best value, which sets it, need not be proven.
 class Tree {
 public:
-    Tree(const Polynomial&, Scale, double eps_obj, int threads, std::size_t memory_limit);
+    Tree(const Polynomial&, Scale, double eps_obj, double eps_abs, int threads, std::size_t memory_limit);
 
     // Before the first advance, these two replace the whole domain by other boxes.
     void clear(double floor);
@@ -50,7 +50,7 @@ private:
 
     const Polynomial& polynomial_;
     const Scale scale_;
-    const double eps_obj_;
+    const double eps_obj_, eps_abs_;
     const std::size_t threads_, memory_limit_;
     std::vector<MethodPtr> methods_;  // one for each worker
 

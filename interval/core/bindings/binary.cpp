@@ -89,11 +89,11 @@ void bind_tree(nb::module_& m) {
         .def(
             "__init__",
             [](Tree* self, const Polynomial& p, Interval offset, Interval unit, bool whole, double eps_obj,
-               int threads, std::size_t memory_limit) {
-                new (self) Tree(p, {offset, unit, whole}, eps_obj, threads, memory_limit);
+               double eps_abs, int threads, std::size_t memory_limit) {
+                new (self) Tree(p, {offset, unit, whole}, eps_obj, eps_abs, threads, memory_limit);
             },
-            "polynomial"_a, "offset"_a, "unit"_a, "whole"_a, "eps_obj"_a, "threads"_a, "memory_limit"_a,
-            nb::keep_alive<1, 2>())
+            "polynomial"_a, "offset"_a, "unit"_a, "whole"_a, "eps_obj"_a, "eps_abs"_a, "threads"_a,
+            "memory_limit"_a, nb::keep_alive<1, 2>())
         .def("restart", restart, "boxes"_a, "bounds"_a, "floor"_a)
         .def("start", &Tree::start, "method"_a)
         .def("tighten", &Tree::tighten, "value"_a)

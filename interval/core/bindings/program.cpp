@@ -7,6 +7,7 @@
 #include "bindings/bindings.hpp"
 #include "contract/contractor.hpp"
 #include "tape/estimate.hpp"
+#include "upper/existence.hpp"
 #include "upper/prover.hpp"
 
 using namespace nanobind::literals;
@@ -68,6 +69,38 @@ nb::object prove(const Program& program, const Input<1>& at) {
     }));
 }
 
+// (proof, constraints), where the proof holds if those constraints, which intervals cannot decide, hold too.
+nb::object prove_but_for_rounding(const Program& program, const Input<1>& at) {
+    Proof proof{to_point(at, program.dimension()), infinity, {}};
+    std::vector<int> undecided;
+    const bool possible = in_core([&] {
+        clamp_to_domain(program, proof.x);
+        for (int i = 0; i < program.dimension(); ++i) {
+            const auto& [domain, integer] = program.variables[i];
+            if (domain.outer.is_empty() || (integer && domain.inner.is_empty())) return false;
+            proof.box.push_back(domain.inner.is_empty() ? domain.outer : proof.x[i]);
+        }
+        Evaluator evaluator(program);
+        if (!evaluator.evaluate(proof.box)) return false;
+        evaluator.classify();
+        for (int j = 1; j < program.function_count(); ++j) {
+            const Function& g = program.functions[j];
+            if ((evaluator.value(g) & g.range.outer).is_empty()) return false;
+            if (!evaluator.satisfies(g)) undecided.push_back(j - 1);
+        }
+        if (std::ranges::none_of(program.constraints(), &Function::is_exact)) proof.box.clear();
+        proof.value = evaluator.value(program.functions[0]).hi();
+        return evaluator.regularity(program.functions[0]) >= Regularity::defined && proof.value < infinity;
+    });
+    return possible ? nb::object(nb::make_tuple(to_python(proof), undecided)) : nb::none();
+}
+
+// A box that holds the given one, and exactly one solution of the system.
+nb::object prove_unique(const Program& program, const Input<2>& ranges) {
+    std::vector<Interval> box = to_box(ranges, program.dimension());
+    return in_core([&] { return Existence(program).is_unique(box); }) ? nb::cast(to_array(box)) : nb::none();
+}
+
 nb::object contract(const Program& program, std::string_view contractor, const Input<2>& ranges,
                     Interval objective) {
     require(!objective.is_empty(), "the objective's range is empty");
@@ -87,6 +120,8 @@ void bind_program(nb::module_& m) {
         .def("estimate", estimate_values, "points"_a)
         .def("estimate_jacobian", estimate_jacobian, "x"_a)
         .def("prove", prove, "x"_a)
+        .def("prove_but_for_rounding", prove_but_for_rounding, "x"_a)
+        .def("prove_unique", prove_unique, "box"_a)
         .def("contract", contract, "contractor"_a, "box"_a, "objective"_a);
 }
 

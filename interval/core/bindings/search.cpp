@@ -73,11 +73,24 @@ std::optional<Output> hull(const Search& search) {
     }));
 }
 
-nb::list minimizers(const Search& search) {
-    nb::list found;
-    for (const auto& [box, unique] : in_core([&] { return find_minimizers(search); }))
-        found.append(nb::make_tuple(to_array(box), unique));
-    return found;
+Output stacked(const std::vector<std::vector<Interval>>& boxes, std::size_t dimension) {
+    std::vector<double> ends;
+    for (const auto& box : boxes) append(ends, box);
+    return to_array(std::move(ends), {boxes.size(), dimension, 2});
+}
+
+Output minimizers(const Search& search) {
+    return stacked(in_core([&] { return find_minimizers(search); }), dimension(search));
+}
+
+std::optional<Output> take_candidate(Search& search) {
+    const Point x = in_core([&] { return search.take_candidate(); });
+    return x.empty() ? std::nullopt : std::optional(to_array(x, {x.size()}));
+}
+
+std::optional<Output> undecided_point(const Search& search) {
+    if (search.undecided().empty()) return std::nullopt;
+    return to_array(search.undecided().back().x);
 }
 
 void bind_settings(nb::module_& m) {
@@ -92,6 +105,7 @@ void bind_settings(nb::module_& m) {
         .def_rw("box_precision", &Settings::box_precision)
         .def_rw("image_precision", &Settings::image_precision)
         .def_rw("eps_obj", &Settings::eps_obj)
+        .def_rw("eps_abs", &Settings::eps_abs)
         .def_rw("eps_x", &Settings::eps_x)
         .def_rw("has_objective", &Settings::has_objective)
         .def_rw("whole_objective", &Settings::whole_objective)
@@ -132,6 +146,14 @@ void bind_search(nb::module_& m) {
         .def("boxes", boxes, "count"_a)
         .def("hull", hull)
         .def("minimizers", minimizers)
+        .def("take_candidate", take_candidate)
+        .def("undecided_point", undecided_point)
+        .def(
+            "settle_point",
+            [](Search& s, bool is_infeasible) {
+                in_core([&] { return s.settle_point(is_infeasible), true; });
+            },
+            "is_infeasible"_a)
         .def("meters", &Search::meters)
         .def("incumbent", [](const Search& s) { return to_python(s.incumbent().proof()); })
         .def_prop_ro("upper_bound", [](const Search& s) { return s.incumbent().value(); })

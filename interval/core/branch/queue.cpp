@@ -65,7 +65,7 @@ void Queue::push(const OpenBox& open, bool diving) {
     std::ranges::copy(open.box.x, ranges(entry.slot).begin());
     if (diving) return stack_.push_back(entry);
     heap_.push_back(entry);
-    std::push_heap(heap_.begin(), heap_.end(), later);
+    std::push_heap(heap_.begin(), heap_.end(), later_);
 }
 
 void Queue::pop(OpenBox& open) {
@@ -76,7 +76,7 @@ void Queue::pop(OpenBox& open) {
     open.split = entry.split, open.at = entry.at, open.stalls = entry.stalls;
     free_.push_back(entry.slot);
     if (!stack_.empty()) return stack_.pop_back();
-    std::pop_heap(heap_.begin(), heap_.end(), later);
+    std::pop_heap(heap_.begin(), heap_.end(), later_);
     heap_.pop_back();
 }
 
@@ -87,8 +87,15 @@ void Queue::purge(double cutoff, const Point& incumbent) {
     const auto count = kept - heap_.begin();
     if (follows_incumbent())
         for (Entry& entry : heap_) entry.key = -distance(ranges(entry.slot));
-    std::make_heap(heap_.begin(), kept, later);
+    std::make_heap(heap_.begin(), kept, later_);
     for (; std::ssize(heap_) > count; heap_.pop_back()) free_.push_back(heap_.back().slot);
+}
+
+void Queue::serve_oldest(bool on) {
+    heap_.insert(heap_.end(), stack_.begin(), stack_.end());
+    stack_.clear();
+    later_.by_age = on;
+    std::make_heap(heap_.begin(), heap_.end(), later_);
 }
 
 double Queue::lower_bound() const {

@@ -32,9 +32,13 @@ public:
     // Drops the boxes whose lower bound is above the cutoff, and orders the rest for this incumbent.
     void purge(double cutoff, const Point& incumbent);
 
+    // While this is on, the oldest boxes are served first, whatever the order.
+    void serve_oldest(bool on);
+    bool serves_oldest() const { return later_.by_age; }
+
     std::size_t size() const { return heap_.size() + stack_.size(); }
     std::size_t bytes_per_box() const { return stride_ * sizeof(Interval) + sizeof(Entry) + 8; }
-    bool is_best_first() const { return order_ == Order::best_first; }
+    bool is_best_first() const { return order_ == Order::best_first && !serves_oldest(); }
     bool follows_incumbent() const { return order_ == Order::max_dist; }
 
     // Immediate when best first. Otherwise it reads every box.
@@ -56,9 +60,12 @@ private:
         std::uint32_t slot, age;
         int split, stalls;
     };
-    static bool later(const Entry& a, const Entry& b) {
-        return a.key > b.key || (a.key == b.key && a.age < b.age);
-    }
+    struct Later {
+        bool by_age = false;
+        bool operator()(const Entry& a, const Entry& b) const {
+            return by_age ? a.age > b.age : a.key > b.key || (a.key == b.key && a.age < b.age);
+        }
+    };
 
     double key(const OpenBox&) const;
     double distance(std::span<const Interval>) const;
@@ -69,6 +76,7 @@ private:
 
     std::size_t stride_, page_size_;
     Order order_;
+    Later later_;
     std::deque<Entry> heap_;  // a vector would need thrice its size to grow
     std::vector<Entry> stack_;
     std::vector<std::unique_ptr<Interval[]>> pages_;

@@ -3,6 +3,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "contract/jumps.hpp"
 #include "contract/mean_value.hpp"
 #include "contract/mohc.hpp"
 #include "contract/monotonicity.hpp"
@@ -62,6 +63,7 @@ ContractorPtr make_contractor(std::string_view name, Context& context) {
     if (name == "monotonicity") return std::make_unique<Monotonicity>(context);
     if (name == "second-order") return std::make_unique<SecondOrder>(context);
     if (name == "hc4") return std::make_unique<SharedHc4>(context);
+    if (name == "jumps") return std::make_unique<Jumps>(context);
     if (name == "mohc") return std::make_unique<Mohc>(context);
     if (name == "2b") return std::make_unique<HullConsistency>(context);
     if (name == "box") return std::make_unique<BoxConsistency>(context);

@@ -1,5 +1,6 @@
 #include "relax/quad.hpp"
 
+#include "contract/contractor.hpp"
 #include "tape/rules.hpp"
 
 namespace interval {
@@ -12,34 +13,83 @@ int whole_exponent(const Node& node) {
     return whole && Interval(2, 64).contains(node.parameter) ? static_cast<int>(node.parameter.lo()) : 0;
 }
 
+// Regrouping a longer product would cost columns that no other product shares.
+constexpr int highest_regrouped_degree = 6;
+
+bool is_multiple(const Node& node) {
+    return node.op == Op::linear && node.last == node.first + 1 && node.parameter == Interval(0);
+}
+
+bool is_nonzero_constant(const Node& node) {
+    return node.op == Op::linear && node.last == node.first && !node.parameter.contains(0.0);
+}
+
 }  // namespace
+
+int Quad::product(int first, int second) {
+    const auto [known, is_new] = products_.try_emplace({first, second});
+    if (is_new)
+        known->second =
+            first == second ? tape_.add("sqr", {first}, {}, 0) : tape_.add("mul", {first, second}, {}, 0);
+    return known->second;
+}
 
 int Quad::quadrified_power(int base, int exponent) {
     if (exponent == 1) return base;
-    if (const auto known = powers_.find({base, exponent}); known != powers_.end()) return known->second;
-    const int node = exponent % 2 ? tape_.add("mul", {quadrified_power(base, exponent - 1), base}, {}, 0)
-                                  : tape_.add("sqr", {quadrified_power(base, exponent / 2)}, {}, 0);
-    return powers_[{base, exponent}] = node;
+    if (exponent % 2) return product(quadrified_power(base, exponent - 1), base);
+    const int root = quadrified_power(base, exponent / 2);
+    return product(root, root);
 }
 
+int Quad::add_monomial(const Monomial& monomial) {
+    int node = -1;
+    for (const auto& [base, exponent] : monomial.factors) {
+        const int power = quadrified_power(base, exponent);
+        node = node < 0 ? power : product(node, power);
+    }
+    return monomial.coefficient == Interval(1) ? node
+                                               : tape_.add("linear", {node}, {monomial.coefficient}, 0);
+}
+
+int Quad::copy_node(const Tape& tape, Node node) {
+    const int first = tape_.edge_count();
+    for (int e : node.edges()) {
+        tape_.operand.push_back(source_[tape.operand[e]]);
+        tape_.coefficient.push_back(tape.coefficient[e]);
+    }
+    node.first = first, node.last = tape_.edge_count();
+    tape_.nodes.push_back(node);
+    return tape_.size() - 1;
+}
+
+// Products that differ only in their brackets, their order or a constant factor get the same column.
 Quad::Quad(Context& context) : context_(context), tape_(context.program.dimension()) {
     const Tape& tape = context.program.tape;
+    std::vector<Monomial> monomials;
     for (int i = 0; i < tape.size(); ++i) {
-        Node node = tape.nodes[i];
-        if (node.op == Op::variable) {
-            source_.push_back(i);
-        } else if (const int exponent = whole_exponent(node)) {
-            source_.push_back(quadrified_power(source_[tape.operand[node.first]], exponent));
-        } else {
-            const int first = tape_.edge_count();
-            for (int e : node.edges()) {
-                tape_.operand.push_back(source_[tape.operand[e]]);
-                tape_.coefficient.push_back(tape.coefficient[e]);
-            }
-            node.first = first, node.last = tape_.edge_count();
-            source_.push_back(tape_.size());
-            tape_.nodes.push_back(node);
+        const Node& node = tape.nodes[i];
+        const int* in = tape.operand.data() + node.first;
+        const int exponent = whole_exponent(node);
+        Monomial m{1, {}};
+        if (exponent) {
+            m.factors[source_[in[0]]] = exponent;
+        } else if (node.op == Op::multiply) {
+            m = monomials[in[0]];
+            m.coefficient = m.coefficient * monomials[in[1]].coefficient;
+            for (const auto& [base, power] : monomials[in[1]].factors) m.factors[base] += power;
+        } else if (is_multiple(node)) {
+            m = monomials[in[0]];
+            m.coefficient = m.coefficient * tape.coefficient[node.first];
+        } else if (node.op == Op::divide && is_nonzero_constant(tape.nodes[in[1]])) {
+            m = monomials[in[0]];
+            m.coefficient = m.coefficient / tape.nodes[in[1]].parameter;
         }
+        int degree = 0;
+        for (const auto& factor : m.factors) degree += factor.second;
+        const bool regroups =
+            exponent || (degree > 0 && degree <= highest_regrouped_degree && m.coefficient.is_bounded());
+        source_.push_back(node.op == Op::variable ? i : regroups ? add_monomial(m) : copy_node(tape, node));
+        monomials.push_back(regroups ? m : Monomial{1, {{source_[i], 1}}});
     }
     // A sum within a sum gets a column too, so that writing a sum out never goes deeper than one level.
     std::vector<char> nested(tape_.size());
@@ -59,6 +109,12 @@ bool Quad::prepare(Box& box, std::vector<Interval>& more_columns) {
     if (!fits_) return true;
     ranges_.assign(tape_.size(), Interval::entire());
     for (std::size_t i = 0; i < source_.size(); ++i) ranges_[source_[i]] &= context_.hc4.ranges()[i];
+    // What propagation has found of c * u holds for the product u too.
+    for (int i = tape_.variables; i < tape_.size(); ++i)
+        if (const Node& node = tape_.nodes[i];
+            is_multiple(node) && !ranges_[i].is_empty() && !tape_.coefficient[node.first].contains(0.0))
+            if (!narrow(ranges_[tape_.operand[node.first]], ranges_[i] / tape_.coefficient[node.first]))
+                return false;
     for (int i = tape_.variables; i < tape_.size(); ++i) {
         if (ranges_[i].is_empty() || (ranges_[i] &= image(tape_, tape_.nodes[i], ranges_.data())).is_empty())
             return false;

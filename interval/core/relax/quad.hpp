@@ -17,15 +17,24 @@ public:
     void add_rows(const Box&, Polytope&) override;
 
 private:
+    // A coefficient times a product of nodes, each with its exponent.
+    struct Monomial {
+        Interval coefficient;
+        std::map<int, int> factors;
+    };
+
+    int product(int first, int second);
     int quadrified_power(int base, int exponent);
+    int add_monomial(const Monomial&);
+    int copy_node(const Tape&, Node);
     Interval add_node(int node, Interval weight, Polytope&) const;
     void add_plane(int result, int first, int second, const Plane&, int side, Polytope&) const;
     void add_envelope(int node, Polytope&);
 
     Context& context_;
-    Tape tape_;                // the program's, with each whole power written as squares and products
+    Tape tape_;  // the program's, with each monomial written in one way, as squares and products
     std::vector<int> source_;  // for each node of the program, the one that stands for it
-    std::map<std::pair<int, int>, int> powers_;
+    std::map<std::pair<int, int>, int> products_;
     std::vector<int> column_;  // for each node; -1 for a linear one, which is written out
     std::vector<Interval> ranges_;
     std::vector<double> at_;

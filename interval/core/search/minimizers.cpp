@@ -1,20 +1,21 @@
 #include "search/minimizers.hpp"
 
 #include "search/clusters.hpp"
-#include "upper/existence.hpp"
 
 namespace interval {
 namespace {
 
 constexpr double reach_in_widths = 10;  // boxes this many eps_x apart "nearly touch"
-constexpr std::size_t most_boxes = 300'000, most_uniqueness_proofs = 10'000;
+// So many boxes, or sides of boxes, are merged and handed over within a fraction of a second.
+constexpr std::size_t most_boxes = 300'000, most_sides = 2'000'000;
 
-// Past `most_boxes`, each further box widens the last one, which keeps memory in bounds and loses no point.
+// Past those limits, each further box widens the last one, which keeps memory in bounds and loses no point.
 std::vector<Ranges> remaining_boxes(const Search& search) {
     std::vector<Ranges> boxes;
     const auto keep = [&, cutoff = search.cutoff()](std::span<const Interval> x, double bound) {
         if (bound > cutoff) return;
-        if (boxes.size() < most_boxes) boxes.emplace_back(x.begin(), x.end());
+        if (boxes.size() < most_boxes && boxes.size() * x.size() < most_sides)
+            boxes.emplace_back(x.begin(), x.end());
         for (std::size_t i = 0; i < x.size(); ++i) boxes.back()[i] |= x[i];
     };
     for (const Box& box : search.refined()) keep(box.x, box.objective.lo());
@@ -24,20 +25,12 @@ std::vector<Ranges> remaining_boxes(const Search& search) {
 
 }  // namespace
 
-std::vector<Minimizer> find_minimizers(const Search& search) {
+std::vector<Ranges> find_minimizers(const Search& search) {
     const Program& written = search.task().written;
     std::vector<double> reach;
     for (const Variable& v : written.variables)
         reach.push_back(v.integer ? 0 : reach_in_widths * search.settings().eps_x);
-
-    std::vector<Minimizer> minimizers;
-    Existence existence(written);
-    for (Ranges& box : merge_clusters(remaining_boxes(search), reach)) {
-        const bool unique = !search.settings().has_objective && minimizers.size() < most_uniqueness_proofs &&
-                            existence.is_unique(box);
-        minimizers.push_back({std::move(box), unique});
-    }
-    return minimizers;
+    return merge_clusters(remaining_boxes(search), reach);
 }
 
 }  // namespace interval

@@ -10,9 +10,12 @@ namespace {
 constexpr double beyond_bounds = -1e300;
 constexpr double diving_memory_share = 0.85;
 constexpr std::size_t most_refined_boxes = 200'000;
-// Boxes too small to split keep the gap open for good. Then only the upper bound can improve, and the search
-// ends when it has not done so for this long.
+// Boxes too small to split keep the gap open for good, and a best-first search never leaves their
+// neighbourhood. After this many of them, or this many nodes, only points are sought: by dives from the
+// oldest boxes, which lie far apart. The search ends when those have brought no gain for as many nodes again.
 constexpr std::int64_t patience_in_small_boxes = 2'000, patience_in_nodes = 100'000;
+// A dive can fix each variable in this many splits, and then gives way to the next.
+constexpr int dive_splits_per_variable = 8;
 
 }  // namespace
 
@@ -49,15 +52,51 @@ double Search::memory_share() const {
 
 bool Search::has_too_many_minimizers() const { return refined_.size() >= most_refined_boxes; }
 
-bool Search::is_stuck() const {
+double Search::floor() const {
+    double least = std::min(floor_, cutoff());
+    for (const Box& point : undecided_) least = std::min(least, point.objective.lo());
+    return least;
+}
+
+bool Search::has_stalled() const {
+    const bool has_many_small_boxes = small_boxes_ > patience_in_small_boxes && !queue_.serves_oldest();
     return small_boxes_ > 0 && floor_ < settings_.closing_bound(incumbent_.value()) &&
-           (small_boxes_ > patience_in_small_boxes || nodes_ > 2 * progressed_at_ + patience_in_nodes);
+           (has_many_small_boxes || nodes_ > 2 * progressed_at_ + patience_in_nodes);
+}
+
+bool Search::is_stuck() const {
+    return (queue_.serves_oldest() || !settings_.has_objective) && has_stalled();
+}
+
+void Search::choose_phase() {
+    if (!queue_.serves_oldest() && settings_.has_objective && has_stalled())
+        queue_.serve_oldest(true), progressed_at_ = nodes_;
+    else if (queue_.serves_oldest() && floor_ >= settings_.closing_bound(incumbent_.value()))
+        queue_.serve_oldest(false);
+}
+
+// Fractions are slow, so candidates get them ever more seldom while the search goes on.
+bool Search::has_candidate() const {
+    return (nodes_ >= candidate_due_ || queue_.size() == 0) &&
+           incumbent_.candidate_value() < settings_.closing_bound(incumbent_.value());
+}
+
+Point Search::take_candidate() {
+    if (!has_candidate()) return {};
+    candidate_due_ = nodes_ + nodes_ / 4 + 1;
+    return incumbent_.take_candidate();
+}
+
+void Search::settle_point(bool is_infeasible) {
+    if (undecided_.empty()) return;
+    if (!is_infeasible) retire(undecided_.back(), Fate::too_small);
+    undecided_.pop_back();
 }
 
 bool Search::must_pause() const {
     return nodes_ >= last_node_ || failure_ || out_of_memory_ || memory_share() > 1 ||
            has_too_many_minimizers() || incumbent_.value() < beyond_bounds || is_stuck() ||
-           (nodes_ > first_node_ && Clock::now() >= deadline_);
+           !undecided_.empty() || has_candidate() || (nodes_ > first_node_ && Clock::now() >= deadline_);
 }
 
 // A purge reads every box, so it waits until enough work has been done to pay for it.
@@ -77,6 +116,7 @@ bool Search::take(Hand& hand, std::unique_lock<std::mutex>& lock) {
     while (true) {
         news_.wait(lock, [&] { return queue_.size() > 0 || busy_ == 0; });
         follow_incumbent();
+        choose_phase();
         // Here too, so that the bound of a lone worker does not depend on where its slices end.
         if (busy_ == 0) raise_lower_bound();
         if (must_pause() || (queue_.size() == 0 && busy_ == 0)) return false;
@@ -109,10 +149,16 @@ void Search::file(const OpenBox& open, Fate fate, bool diving) {
         peak_boxes_ = std::max(peak_boxes_, queue_.size());
         return;
     }
-    // A box that is split no further still counts in the lower bound.
-    floor_ = std::min(floor_, open.box.objective.lo());
-    if (settings_.keeps_ties()) refined_.push_back(open.box);
-    if (fate == Fate::too_small && open.box.objective.lo() < settings_.closing_bound(incumbent_.value()) &&
+    const bool is_point = fate == Fate::too_small && open.box.width() == 0;
+    if (is_point && !settings_.keeps_ties()) return undecided_.push_back(open.box);
+    retire(open.box, fate);
+}
+
+// A box that is split no further still counts in the lower bound.
+void Search::retire(const Box& box, Fate fate) {
+    floor_ = std::min(floor_, box.objective.lo());
+    if (settings_.keeps_ties()) refined_.push_back(box);
+    if (fate == Fate::too_small && box.objective.lo() < settings_.closing_bound(incumbent_.value()) &&
         small_boxes_++ == 0)
         progressed_at_ = nodes_;
 }
@@ -122,9 +168,16 @@ void Search::put_back(Hand& hand) {
     const bool gap_closed =
         !settings_.has_objective || lower_bound_ >= settings_.closing_bound(incumbent_.value());
     const bool diving = memory_share() > diving_memory_share || (settings_.keeps_ties() && gap_closed);
-    const int better = hand.count == 2 && hand.parts[1].box.objective.lo() < hand.parts[0].box.objective.lo();
+    int better = hand.count == 2 && hand.parts[1].box.objective.lo() < hand.parts[0].box.objective.lo();
+    bool dives_on = diving;
+    if (queue_.serves_oldest() && !diving) {
+        if (hand.count == 2 && hand.fates[better] != Fate::open) better = 1 - better;
+        dives_on = hand.fates[better] == Fate::open &&
+                   ++dive_length_ < dive_splits_per_variable * task_.searched.dimension();
+        if (!dives_on) dive_length_ = 0;
+    }
     if (hand.count == 2) file(hand.parts[1 - better], hand.fates[1 - better], diving);
-    file(hand.parts[better], hand.fates[better], diving);
+    file(hand.parts[better], hand.fates[better], dives_on);
 }
 
 void Search::work(Worker& worker) {
@@ -180,7 +233,7 @@ Outcome Search::outcome() const {
     if (upper_bound < beyond_bounds) return Outcome::unbounded;
     if (lower_bound_ == infinity) return Outcome::infeasible;
     const bool gap_closed = !settings_.has_objective || lower_bound_ >= settings_.closing_bound(upper_bound);
-    const bool searched = queue_.size() == 0 && !out_of_memory_;
+    const bool searched = queue_.size() == 0 && undecided_.empty() && !out_of_memory_;
     if (gap_closed && (searched || !settings_.keeps_ties())) return Outcome::optimal;
     if (out_of_memory_ || memory_share() > 1 || has_too_many_minimizers()) return Outcome::memory_limit;
     return searched || is_stuck() ? Outcome::precision_limit : Outcome::running;

@@ -26,8 +26,14 @@ public:
 
     Outcome advance(double seconds, std::int64_t nodes);
 
+    // Intervals cannot tell whether 0.1 + 0.4 <= 0.5. So `advance` returns early, for its caller to decide in
+    // fractions, when a candidate point would be a gain, and when a box is a single undecided point.
+    Point take_candidate();
+    const std::vector<Box>& undecided() const { return undecided_; }
+    void settle_point(bool is_infeasible);  // the last of undecided()
+
     double lower_bound() const { return lower_bound_; }
-    double floor() const { return std::min(floor_, cutoff()); }
+    double floor() const;
     double cutoff() const { return settings_.cutoff(incumbent_.value()); }
     const Task& task() const { return task_; }
     const Settings& settings() const { return settings_; }
@@ -48,7 +54,11 @@ private:
     void branch(Hand&, Worker&) const;
     void put_back(Hand&);
     void file(const OpenBox&, Fate, bool diving);
+    void retire(const Box&, Fate);
     void follow_incumbent();
+    void choose_phase();
+    bool has_stalled() const;
+    bool has_candidate() const;
     double memory_share() const;
     bool has_too_many_minimizers() const;
     bool is_stuck() const;
@@ -65,7 +75,7 @@ private:
     std::mutex mutex_;
     std::condition_variable news_;
     Queue queue_;
-    std::vector<Box> refined_;
+    std::vector<Box> refined_, undecided_;
     double floor_ = infinity, lower_bound_ = -infinity;
     int busy_ = 0;
     bool out_of_memory_ = false;
@@ -77,7 +87,8 @@ private:
 
     // When things last happened, counted in nodes.
     double followed_value_ = infinity, purged_value_ = infinity;
-    std::int64_t purged_at_ = 0, scanned_at_ = 0, progressed_at_ = 0;
+    std::int64_t purged_at_ = 0, scanned_at_ = 0, progressed_at_ = 0, candidate_due_ = 0;
+    int dive_length_ = 0;
     std::int64_t small_boxes_ = 0;  // too small to split, since the last progress
 };
 

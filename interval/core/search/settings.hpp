@@ -16,8 +16,8 @@ struct Settings {
     double fixpoint_ratio = 1;  // the contractors run again while they take this share off a variable
     double box_precision = 0, image_precision = 0;  // a box that is narrower, or whose image is, is not split
 
-    double eps_obj = 0;
-    double eps_x = 0;  // when positive, every minimizer is kept, in boxes this narrow
+    double eps_obj = 0, eps_abs = 0;  // the relative and the absolute gap
+    double eps_x = 0;                 // when positive, every minimizer is kept, in boxes this narrow
     bool has_objective = true;
     bool whole_objective = false;  // its value is a whole number at each feasible point
 
@@ -30,7 +30,7 @@ struct Settings {
     // A lower bound this high closes the gap. It is rounded up, and leaves room for the user's own rounding.
     double closing_bound(double upper_bound) const {
         if (upper_bound == infinity) return infinity;
-        return upper_bound - 0.99 * std::min(eps_obj, 0.5) * std::max(1.0, std::abs(upper_bound));
+        return upper_bound - 0.99 * std::max(eps_abs, std::min(eps_obj, 0.5) * std::abs(upper_bound));
     }
 
     // Points with a higher value are of no interest.

@@ -22,13 +22,15 @@ bool Examiner::examine(const Point& x, bool repair) {
     const auto may_hold = [&](const Function& g) {
         return !(evaluator_.value(g) & g.range.outer).is_empty();
     };
-    if (!repair && !std::ranges::all_of(program.constraints(), may_hold)) return false;
+    const bool may_be_feasible = std::ranges::all_of(program.constraints(), may_hold);
+    if (!repair && !may_be_feasible) return false;
     if (const auto& definition = task_.definition) {
         // The model as written rounds differently, so aim a little inside its constraint.
         const double margin = 2 * evaluator_.value(program.functions[0]).width() + 0x1p-51 * std::abs(value);
         x_[definition->variable] = definition->scale * (value + std::min(margin, 1e-9)) + definition->offset;
     }
     auto proof = prover_.prove(x_);
+    if (!proof && may_be_feasible) incumbent_.propose(x_, value);
     return proof && incumbent_.offer(std::move(*proof));
 }
 

@@ -106,6 +106,9 @@ bool Existence::is_unique(std::vector<Interval>& x) {
     int unknowns = 0;
     for (int i = 0; i < program_.dimension(); ++i) {
         const auto& [domain, integer] = program_.variables[i];
+        // The rounded bounds of an integer can admit a value that the true ones exclude.
+        if ((integer || domain.inner.is_point()) && x[i].is_point() && !domain.inner.contains(x[i]))
+            return false;
         if (domain.inner.is_empty() || ((integer || domain.inner.is_point()) && x[i].is_point())) continue;
         solution[i] = x[i].mid();
         ++unknowns;

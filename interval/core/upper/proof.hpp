@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <mutex>
+#include <utility>
 
 #include "tape/program.hpp"
 
@@ -32,10 +33,25 @@ public:
         return true;
     }
 
+    // The candidate is the best point that may be feasible, but that rounding has kept from a proof.
+    double candidate_value() const { return candidate_value_.load(std::memory_order_relaxed); }
+
+    void propose(const Point& x, double value) {
+        const std::scoped_lock lock(mutex_);
+        if (value < candidate_value_) candidate_ = x, candidate_value_ = value;
+    }
+
+    Point take_candidate() {
+        const std::scoped_lock lock(mutex_);
+        candidate_value_ = infinity;
+        return std::exchange(candidate_, {});
+    }
+
 private:
     mutable std::mutex mutex_;
     Proof best_;
-    std::atomic<double> value_ = infinity;
+    Point candidate_;
+    std::atomic<double> value_ = infinity, candidate_value_ = infinity;
 };
 
 }  // namespace interval

@@ -20,6 +20,7 @@ from hybrid.cooperation.duty_cycle import DutyCycle
 from hybrid.cooperation.exchange import Exchange, Side
 from hybrid.runtime.limits import Limits
 from interval.search import BranchAndBound, ProvenPoint, Step
+from interval.tolerance import Tolerance
 from tests.support.problems import ENDLESS, LONG, LONG_MINIMUM, encloses
 
 
@@ -153,7 +154,7 @@ def test_a_solve_leaves_the_process_as_it_found_it(mode, monkeypatch):
 
 
 def test_the_exchange_keeps_the_best_point_and_credits_who_first_came_near_it():
-    exchange = Exchange(eps_obj=0.01, clock=lambda: 0.0)
+    exchange = Exchange(Tolerance(0.01, 0.01), clock=lambda: 0.0)
     offers = [(0.9, Side.SEARCH), (0.5, Side.EVOLUTION), (0.499, Side.SEARCH), (0.7, Side.SEARCH)]
     for value, side in offers:
         exchange.offer(ProvenPoint(np.array([value]), value), side)

@@ -22,7 +22,9 @@ def bounder(terms, bounds, integer, route):
     model = build_model(as_function(terms), bounds, integrality=[integer] * len(bounds))
     objective = recognise(Program(model, 0), zero_one=False)
     scaled = scale(objective)
-    tree = _core.Tree(scaled.polynomial, scaled.offset, scaled.unit, bool(scaled.wholes), 0, 1, sys.maxsize)
+    tree = _core.Tree(
+        scaled.polynomial, scaled.offset, scaled.unit, bool(scaled.wholes), 0, 0, 1, sys.maxsize
+    )
     *_, method = ROUTES[route](objective, scaled, sys.maxsize).preparation
     tree.start(method)
 

@@ -111,3 +111,13 @@ def test_the_statistics_say_what_each_part_cost_and_cut():
     assert 0 < parts["mohc"]["calls"] <= step.nodes
     assert parts["mohc"]["successes"] + parts["outer-linearization"]["successes"] > step.nodes / 3
     assert all(part["seconds"] > 0 for part in parts.values())
+
+
+@pytest.mark.parametrize(
+    "twice", [lambda x, y: 2 * x * y, lambda x, y: y * (x * 2), lambda x, y: y / 0.5 * x], ids=range(3)
+)
+def test_quad_sees_one_product_however_it_is_bracketed(twice):
+    bilinear = system([(-10, 10)] * 2, lambda x: twice(*x) + x[1] == 1, lambda x: x[0] * x[1] == 0.2)
+    search, step = run(bilinear, "quad", eps_x=1e-6)
+    assert step.nodes == 1
+    assert holds(search.minimizers()[0].box, [1 / 3, 0.6])

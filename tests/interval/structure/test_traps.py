@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from hybrid import Problem, solve_hybrid
 from hybrid.inputs.load import build_model
 from interval.search import Program
 from interval.structure import lagrangian
@@ -54,3 +55,12 @@ def test_an_interrupt_does_not_save_old_bounds_with_new_multipliers(monkeypatch)
     resumed.restore(method.save())
     run_turns(resumed, allowed, goal, 5)
     assert 4 - 1e-6 < resumed.lower_bound <= 4
+
+
+def test_blocks_that_overflow_do_not_stand_in_for_one_without_a_point():
+    weights = np.array([1000003, 2718281, 3141593, 4669201, 5772157, 6180339, 7071067])
+    problem = Problem()
+    x, n = problem.variable("x", 0, 900, shape=3), problem.integer("n", 0, 40, shape=7)
+    problem.minimize(np.sum(n) - np.sum(np.exp(x)))
+    problem.subject_to(weights @ n == int(weights @ [5, 31, 17, 23, 8, 39, 12]))
+    assert solve_hybrid(problem, mode="interval", deterministic=True, node_limit=3000).lower_bound < -1e300
