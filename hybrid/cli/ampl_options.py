@@ -110,7 +110,7 @@ def option_list(helps: Mapping[str, str]) -> str:
         )
         sentence = help if default is None else help.partition("  [")[0]  # which may end in its default
         lines.append(f"{key:<{width}}  " + f"{sentence} ({values}{shown})".lstrip())
-    return "\n".join(sorted(lines, key=lambda line: ("." in line.split()[0], line)))
+    return "\n".join(sorted(lines, key=lambda line: "." in line.split()[0]))
 
 
 def _options(variable: str, written: list[str]) -> Iterator[tuple[str, str]]:

@@ -76,7 +76,7 @@ def test_a_decimal_means_that_decimal():
     assert x.outer.lo < Fraction("0.1") < x.inner.lo
     assert x.inner.hi == math.pi < x.outer.hi
     assert y.inner.is_empty
-    assert value(model.objective, [1, 0.3]).lo < Fraction("0.1") < value(model.objective, [1, 0.3]).hi
+    assert value(model.objective, [1, 0.3]).lo == Fraction("0.1") == value(model.objective, [1, 0.3]).hi
 
 
 def test_a_constraint_must_hold_for_each_value_of_an_interval_constant():
