@@ -10,6 +10,8 @@ from interval.program import Array, Program, ProvenPoint
 
 # SLSQP is dense, and one run cannot be interrupted. The second limit is on constraints times variables.
 LARGEST_DIMENSION, LARGEST_JACOBIAN = 200, 40_000
+# An iteration costs about variables × (variables + constraints). This much in all takes well under a second.
+MOST_ITERATIONS, MOST_WORK = 60, 1_000_000
 # It stands for a value that is not finite: a line search steps back from it, where a NaN would end it.
 HUGE = 1e30
 
@@ -55,6 +57,7 @@ class LocalSolver:
             "fun": lambda x: _finite(signs * (program.estimate(x[None])[1][0, rows] - ends), -HUGE),
             "jac": lambda x: _finite(signs[:, None] * program.estimate_jacobian(x)[1 + rows], 0.0),
         }
+        iterations = min(MOST_ITERATIONS, MOST_WORK // (len(start) * (len(start) + len(rows))))
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             found = minimize(
                 lambda x: _finite(program.estimate(x[None])[0], HUGE)[0],
@@ -63,7 +66,7 @@ class LocalSolver:
                 method="SLSQP",
                 bounds=program.domain,
                 constraints=[slacks] if len(rows) else [],
-                options={"ftol": 1e-13, "maxiter": 60},
+                options={"ftol": 1e-13, "maxiter": iterations},
             )
         return np.asarray(found.x, dtype=float) if np.isfinite(found.x).all() else start
 
