@@ -47,10 +47,10 @@ def profiles(scores: Scores, clock: str) -> Figure:
     by_time.set(xlabel=f"seconds of {clock} time", ylabel="% of runs closed")
     by_factor.set(xlabel="time over that of the fastest config")
     handles = [Line2D([], [], **_style(scores, config)) for config in scores.attempts]
-    for label in figure.legend(
-        handles, scores.attempts, loc="outside right upper", frameon=False
-    ).get_texts():
-        label.set_parse_math(False)
+    # The names come afterwards, since Matplotlib 3.8 leaves out one that begins with an underscore.
+    legend = figure.legend(handles, [""] * len(handles), loc="outside right upper", frameon=False)
+    for label, config in zip(legend.get_texts(), scores.attempts, strict=True):
+        label.set(text=config, parse_math=False)
     return figure
 
 
