@@ -1,6 +1,7 @@
 """From a good individual to a local minimum just inside the constraints, by SciPy's local solvers."""
 
 import math
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -122,6 +123,9 @@ class LocalProblem:
             if rows.any()
         ]
         options = {"maxiter": ITERATIONS, "ftol": 1e-15 if as_bands or not constraints else 1e-11}
+        # Older SciPy warns when its own step leaves the bounds by a rounding error. The filter stays, since
+        # `catch_warnings` is not safe beside other threads.
+        warnings.filterwarnings("ignore", "Values in x were outside bounds", RuntimeWarning, "scipy.optimize")
         result = minimize(
             lambda z: self._weights[0] * self._values(z)[0],
             self._z0,
