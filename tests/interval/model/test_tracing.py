@@ -105,8 +105,8 @@ def test_any_base_has_whole_powers():
 def test_numbers_are_taken_exactly():
     objective = build_model(lambda x: x[0] * 0.1 + (2**53 + 1) * x[1] + Fraction(1, 3) * x[2], CUBE).objective
     assert value(objective, [1, 0, 0]) == (Fraction(0.1), Fraction(0.1))
-    assert value(objective, [0, 1, 0]).lo < 2**53 + 1 < value(objective, [0, 1, 0]).hi
-    assert value(objective, [0, 0, 1]).lo < Fraction(1, 3) < value(objective, [0, 0, 1]).hi
+    assert value(objective, [0, 1, 0]) == (2**53 + 1, 2**53 + 1)
+    assert value(objective, [0, 0, 1]) == (Fraction(1, 3), Fraction(1, 3))
 
 
 def test_a_long_sum_needs_no_recursion():
