@@ -73,6 +73,7 @@ _Array: TypeAlias = np.typing.NDArray[np.float64]
 _Proof: TypeAlias = tuple[_Array, float, _Array | None]
 
 class Program:
+    is_entangled: Final[bool]
     def __init__(
         self,
         variables: Sequence[tuple[Interval, Interval, bool]],
@@ -160,7 +161,38 @@ class Meter:
     halvings: float
     seconds: float
 
+_LiftedNode = tuple[str, list[int], list[Interval], Interval]
+_LiftedRow = tuple[list[int], list[Interval], Interval]
+
+class BranchAndCut:
+    lower_bound: Final[float]
+    floor: Final[float]
+    cutoff: Final[float]
+    is_out_of_memory: Final[bool]
+    given_up_at: Final[int]
+    bytes: Final[int]
+    nodes: Final[int]
+    work: Final[int]
+    open_boxes: Final[int]
+    peak_boxes: Final[int]
+    columns: Final[int]
+    iterations: Final[int]
+    cuts: Final[int]
+    busy_seconds: Final[float]
+    def __init__(self, program: Program, settings: Settings) -> None: ...
+    def restart(self, boxes: _Array, bounds: _Array, floor: float) -> None: ...
+    def tighten(self, x: _Array, value: float) -> None: ...
+    def advance(self, seconds: float, nodes: int, work: int) -> None: ...
+    def take_suggestions(self) -> list[tuple[_Array, bool]]: ...
+    def charge(self, work: int) -> None: ...
+    def boxes(self, count: int, kept: int) -> tuple[_Array, _Array]: ...
+    def relaxed_points(self) -> _Array: ...
+    def describe_root(self) -> tuple[list[_LiftedNode], _Array, list[_LiftedRow]]: ...
+
+def finite_bounds(program: Program, budget: int) -> _Array | None: ...
+
 class Search:
+    work: Final[int]
     upper_bound: Final[float]
     lower_bound: Final[float]
     floor: Final[float]

@@ -63,10 +63,14 @@ class Order(StrEnum):
 
 
 class Route(StrEnum):
-    """How a polynomial without constraints is solved. Only the general search uses the other parts."""
+    """Which search a model gets. Only the general one uses the other parts.
+
+    The sparse one takes any model with an objective, and the rest are for polynomials without constraints.
+    """
 
     FASTEST = "fastest"
     GENERAL = "general"
+    SPARSE = "sparse"
     ENUMERATION = "enumeration"
     DYNAMIC_PROGRAMMING = "dynamic-programming"
     Q_FORM = "q-form"

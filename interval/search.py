@@ -128,6 +128,11 @@ class BranchAndBound:
         """Points with a higher value are of no interest."""
         return self._core.cutoff
 
+    @property
+    def work(self) -> int:
+        """In units of a few nanoseconds, counted and not timed."""
+        return self._core.work
+
     def tighten(self, point: ProvenPoint | None) -> None:
         if point is not None and point.value < self._core.upper_bound:
             self._core.tighten(point.x, point.value, point.box)
@@ -140,6 +145,10 @@ class BranchAndBound:
             # The model as written rounds differently, so this aims a little inside its constraint.
             x[gone.variable] = gone.scale * (value + min(1e-13 * (1 + abs(value)), 2e-9)) + gone.offset
         self.tighten(self._program.prove(x))
+
+    def restrict(self, box: Array) -> None:
+        """Searches only this box, which holds every feasible point. It comes before the first advance."""
+        self._core.restart(np.ascontiguousarray(box[None]), np.array([-math.inf]), math.inf)
 
     def accept_lower_bound(self, bound: float) -> None:
         """Takes over a bound on the optimum that has been proven in another way."""

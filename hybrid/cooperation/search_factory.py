@@ -9,6 +9,7 @@ from typing import Any, Protocol
 from hybrid.options import Settings
 from hybrid.runtime.request import Request
 from interval.binary.routes import polynomial_search
+from interval.lifted.choice import choose_search
 from interval.options import resolve
 from interval.search import Array, BranchAndBound, Frontier, Minimizer, Program, ProvenPoint, Setup, Step
 from interval.structure.structured_search import StructuredSearch
@@ -44,7 +45,7 @@ def make_search(
     polynomial = polynomial_search(
         program, options.route, general, setup, keeps_ties=bool(eps_x), time_limit=settings.time_limit
     )
-    search = polynomial or fallback()
+    search = polynomial or choose_search(program, options, setup, fallback, keeps_ties=eps_x is not None)
     if frontier is not None:
         search.resume(frontier)
     return search

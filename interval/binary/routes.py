@@ -38,7 +38,9 @@ def polynomial_search(
     time_limit: float | None,
 ) -> FallbackSearch | None:
     """None leaves the model to another search. A route asked for by name says why it does not fit."""
-    if route in (None, Route.GENERAL) or (route is Route.FASTEST and not may_be_zero_one(program)):
+    if route in (None, Route.GENERAL, Route.SPARSE):
+        return None
+    if route is Route.FASTEST and not may_be_zero_one(program):
         return None
     try:
         if keeps_ties and program.has_objective:

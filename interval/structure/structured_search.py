@@ -33,6 +33,11 @@ class StructuredSearch:
     def __getattr__(self, name: str) -> Any:
         return getattr(self._plain, name)
 
+    @property
+    def work(self) -> int:
+        """The methods count theirs in microseconds, of about 300 units each."""
+        return self._plain.work + int(300 * sum(method.work for method in self._scheduler.methods))
+
     def advance(self, seconds: float, nodes: int) -> Step:
         started, allowed = perf_counter(), self._slice
         allowed.begin(seconds, nodes)

@@ -20,8 +20,9 @@ from joblib import Parallel, delayed
 from hybrid import solve_hybrid
 from hybrid.verification.exact import Enclosure, holds
 from interval import Interval
+from interval.lifted.sparse_search import SparseSearch
 from interval.model.model import Relation
-from interval.options import Bisector, Contractor, Finder, Order, SearchOptions, resolve
+from interval.options import Bisector, Contractor, Finder, Order, Route, SearchOptions, resolve
 from interval.search import BranchAndBound, Program, ProvenPoint, Setup
 from tests.support import equivalents, oracle
 from tests.support.random_models import with_objective_variable
@@ -29,12 +30,14 @@ from tests.support.trial import EPS_EQ, Trial, confirmed_value
 
 NODES = 200
 STRATEGIES = ("auto", "ibexopt", "quad", "textbook")
+SPARSE = SearchOptions(route=Route.SPARSE)
 
 
 def run(model, options, *, nodes=10**9, eps_eq=EPS_EQ, eps_obj=1e-8, eps_x=None, **settings):
     """The search, and its last step. `options` is a strategy's name or what differs from `auto`."""
     options = resolve(options) if isinstance(options, str) else resolve("auto", options)
-    search = BranchAndBound(Program(model, eps_eq), options, Setup(eps_obj, **settings), eps_x)
+    given = Program(model, eps_eq), options, Setup(eps_obj, **settings)
+    search = SparseSearch(*given) if options.route is Route.SPARSE else BranchAndBound(*given, eps_x)
     done = 0
     while True:
         step = search.advance(60, min(max(done, 16), nodes - done))
@@ -85,6 +88,7 @@ def through_every_strategy(trial):
         ("ibexopt", model, "ibexopt", {"threads": 1 + seed % 2}),
         ("quad", model, quad, {"nodes": NODES // 8}),
         ("textbook", model, "textbook", {}),
+        ("sparse", model, replace(SPARSE, presolve=seed % 3 > 0), {"threads": 1 + seed % 2}),
     ]
     for options in (mixture(chance), mixture(chance)):
         runs.append((repr(options.given()), shuffled, options, {"nodes": NODES // 2, "seed": seed}))
@@ -117,10 +121,11 @@ def with_an_objective_variable(trial):
     tied = with_objective_variable(trial.model, Relation.AT_MOST, bounds)
     with tempfile.TemporaryDirectory() as folder:
         options = {"mode": "interval", "seed": trial.seed, "threads": 1, "checkpoint": Path(folder) / "saved"}
-        strategies = trial.chance.sample(["auto", "ibexopt", "textbook"], 2)
+        strategies = trial.chance.sample(["auto", "ibexopt", "textbook", "sparse"], 2)
         for strategy, nodes in zip([*strategies, "auto"], (3, 20, NODES), strict=True):
             name = f"with an objective variable, resumed by {strategy}"
-            lower, value = solved(tied, name, strategy=strategy, node_limit=nodes, **options)
+            way = {"search": SPARSE} if strategy == "sparse" else {"strategy": strategy}
+            lower, value = solved(tied, name, node_limit=nodes, **way, **options)
             trial.claim(name, lower if lower > floor else -math.inf, value)
 
 
@@ -129,7 +134,7 @@ def in_other_forms(trial):
     scaled, factor = equivalents.rescaled(trial.model, trial.chance)
     forms = {"rescaled": (scaled, factor), "restated": (equivalents.restated(trial.model, EPS_EQ), 1)}
     for name, (model, unit) in forms.items():
-        for options in ("auto", mixture(trial.chance)):
+        for options in ("auto", SPARSE, mixture(trial.chance)):
             found = searched(model, options, name, nodes=NODES // 2)
             trial.claim(
                 f"{name}, {options}",
@@ -141,7 +146,9 @@ def with_exact_equalities(trial):
     """A witness solves them by construction, and the equations must be able to vanish on a proven box."""
     for x, value in trial.witnesses[-1:]:
         model = equivalents.solved_exactly_by(trial.model, x)
-        steps = [run(model, each, nodes=NODES, eps_eq=0.0)[1] for each in ("auto", mixture(trial.chance))]
+        steps = [
+            run(model, each, nodes=NODES, eps_eq=0.0)[1] for each in ("auto", SPARSE, mixture(trial.chance))
+        ]
         points = [step.incumbent for step in steps if step.incumbent]
         least = min([value, *(point.value for point in points)])
         assert all(step.lower_bound <= least for step in steps), "with exact equalities, a bound is too high"

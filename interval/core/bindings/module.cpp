@@ -6,6 +6,7 @@ NB_MODULE(_core, m) {
     interval::bind_program(m);
     interval::bind_search(m);
     interval::bind_sparse(m);
+    interval::bind_lifted(m);
     interval::bind_binary(m);
     interval::bind_structure(m);
 }

@@ -117,6 +117,7 @@ nb::object contract(const Program& program, std::string_view contractor, const I
 void bind_program(nb::module_& m) {
     nb::class_<Program>(m, "Program")
         .def("__init__", construct, "variables"_a, "nodes"_a, "objective"_a, "constraints"_a)
+        .def_ro("is_entangled", &Program::is_entangled)
         .def("estimate", estimate_values, "points"_a)
         .def("estimate_jacobian", estimate_jacobian, "x"_a)
         .def("prove", prove, "x"_a)

@@ -160,6 +160,7 @@ void bind_search(nb::module_& m) {
         .def_prop_ro("lower_bound", &Search::lower_bound)
         .def_prop_ro("floor", [](const Search& s) { return in_core([&] { return s.floor(); }); })
         .def_prop_ro("cutoff", [](const Search& s) { return in_core([&] { return s.cutoff(); }); })
+        .def_prop_ro("work", &Search::effort)
         .def_prop_ro("nodes", &Search::nodes)
         .def_prop_ro("busy_seconds", &Search::busy_seconds)
         .def_prop_ro("open_boxes", [](const Search& s) { return s.queue().size(); })

@@ -20,6 +20,8 @@ Hc4::Hc4(const Program& program, Effort& effort)
       shared_(program.tape.size()),
       pending_(program.tape.size()),
       changed_(program.tape.size()) {
+    program
+        .trace_functions();  // for `revise`, and for all the parts of a search, which are made after this one
     const Tape& tape = program.tape;
     std::vector<int> users(tape.size());
     for (int operand : tape.operand) ++users[operand];

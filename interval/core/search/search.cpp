@@ -252,6 +252,12 @@ Outcome Search::advance(double seconds, std::int64_t nodes) {
     return outcome();
 }
 
+std::int64_t Search::effort() const {
+    std::int64_t total = 0;
+    for (const auto& worker : workers_) total += worker->work();
+    return total;
+}
+
 std::vector<Meter> Search::meters() const {
     std::vector<Meter> total = workers_[0]->meters();
     for (const auto& worker : workers_ | std::views::drop(1))

@@ -44,6 +44,7 @@ public:
     double busy_seconds() const { return busy_seconds_; }  // of the last advance
     std::size_t peak_boxes() const { return peak_boxes_; }
     std::vector<Meter> meters() const;
+    std::int64_t effort() const;
 
 private:
     struct Hand;

@@ -26,6 +26,7 @@ public:
     Fate process(OpenBox& open);
 
     const std::vector<Meter>& meters() const { return meters_; }
+    std::int64_t work() const { return context_.effort.spent(); }
 
 private:
     bool cut_off(Box&) const;

@@ -42,6 +42,7 @@ Derivatives::Derivatives(const Program& program)
       curvature_(program.tape.size()),
       support_(program.tape.size()),
       gradient_(program.tape.size()) {
+    program.trace_functions();
     for (Interval c : program.tape.coefficient) coefficient_.push_back(c.mid());
     partial_ = coefficient_;
     has_hessian_ = find_supports();

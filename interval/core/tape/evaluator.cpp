@@ -11,11 +11,17 @@ Evaluator::Evaluator(const Program& program)
       values_(program.tape.size()),
       partials_(program.tape.coefficient),
       adjoints_(program.tape.size()),
-      regularity_(program.tape.size(), Regularity::smooth),
-      gradients_(program.functions.size()) {
-    for (int j = 0; j < program.function_count(); ++j) {
-        gradients_[j].resize(program.functions[j].variables.size());
-        if (program.functions[j].linear) accumulate_gradient(j);
+      regularity_(program.tape.size(), Regularity::smooth) {
+    if (!program.is_entangled) prepare_functions();
+}
+
+// Proving a point needs none of this, and so takes memory in proportion to the tape.
+void Evaluator::prepare_functions() {
+    program_.trace_functions();
+    gradients_.resize(program_.functions.size());
+    for (int j = 0; j < program_.function_count(); ++j) {
+        gradients_[j].resize(program_.functions[j].variables.size());
+        if (program_.functions[j].linear) accumulate_gradient(j);
     }
 }
 
@@ -42,6 +48,7 @@ bool Evaluator::evaluate(std::span<const double> x) {
 }
 
 bool Evaluator::evaluate(const Function& f, std::span<const Interval> x) {
+    if (gradients_.empty()) prepare_functions();
     for (int i : f.variables) values_[i] = x[i];
     bool nonempty = true;
     for (int i : f.nodes) nonempty &= evaluate_node(i);
@@ -82,12 +89,14 @@ void Evaluator::classify() {
 }
 
 void Evaluator::differentiate() {
+    if (gradients_.empty()) prepare_functions();
     for (int i = program_.dimension(), end = program_.tape.size(); i < end; ++i) differentiate_node(i);
     for (int j = 0; j < program_.function_count(); ++j)
         if (!program_.functions[j].linear) accumulate_gradient(j);
 }
 
 void Evaluator::differentiate(int function) {
+    if (gradients_.empty()) prepare_functions();
     if (program_.functions[function].linear) return;
     for (int i : program_.functions[function].nodes) differentiate_node(i);
     accumulate_gradient(function);

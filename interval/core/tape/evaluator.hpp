@@ -39,6 +39,7 @@ public:
     std::span<const Interval> partials() const { return partials_; }  // for each edge
 
 private:
+    void prepare_functions();
     bool evaluate_node(int i);
     bool evaluate_nodes();
     void classify_node(int i);

@@ -40,8 +40,9 @@ struct Function {
     Range range;
     bool equality = false;
     bool linear = true;
-    std::vector<int> nodes;      // that it depends on, ascending, variables left out
-    std::vector<int> variables;  // ascending
+    // These two are filled by Program::trace_functions.
+    mutable std::vector<int> nodes;      // that it depends on, ascending, variables left out
+    mutable std::vector<int> variables;  // ascending
 
     int arity() const { return static_cast<int>(variables.size()); }
     bool is_exact() const { return equality && range.outer.is_point(); }
@@ -61,12 +62,23 @@ struct Program {
     auto constraints() const { return std::span(functions).subspan(1); }
     Box domain() const;
 
+    // Where many functions share a long sum, their lists of nodes and variables grow with the square of the
+    // model. Such a program `is_entangled`, and gets them only when a part that works function by function
+    // asks. Any thread may do so.
+    void trace_functions() const;
+
     // Where function j must lie for a point to belong to the box.
     Interval range(int j, const Box& box) const { return j == 0 ? box.objective : functions[j].range.outer; }
 
     Tape tape;
     std::vector<Variable> variables;
     std::vector<Function> functions;  // the objective comes first
+    bool is_entangled = false;
+
+private:
+    bool trace_within(std::size_t budget) const;
+
+    mutable bool is_traced_ = false;
 };
 
 // The hull of the whole numbers in x.

@@ -1,0 +1,1 @@
+"""The sparse search: a branch and cut on a lifted linear relaxation, beside the general search."""

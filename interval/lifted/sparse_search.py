@@ -1,0 +1,163 @@
+"""The Python face of the core's branch and cut. The core bounds, and this side proves its points."""
+
+import math
+import sys
+from functools import cached_property
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from interval import _core
+from interval.options import SearchOptions
+from interval.presolve.objective import has_whole_objective
+from interval.repair import Repair
+from interval.search import UNBOUNDED, Array, Frontier, Minimizer, Outcome, Program, ProvenPoint, Setup, Step
+
+NO_LIMIT = 2**62
+# What a try at a point costs, in the core's units of work: for each try, and for each column.
+PROOF_WORK, PROOF_WORK_PER_COLUMN = 20_000, 300
+REPAIR_WORK, REPAIR_WORK_PER_COLUMN = 1_500_000, 6_000
+# Up to this many variables, the core's dense Newton steps and local solver are cheaper than a repair.
+SMALL = 50
+# A box that cannot be split keeps the gap open. The search then ends after as many nodes again, and these.
+PATIENCE = 20_000
+
+
+class SparseSearch:
+    """The methods are those of `BranchAndBound`. It keeps one minimizer, not all."""
+
+    def __init__(
+        self, program: Program, options: SearchOptions, setup: Setup, compiled: _core.Program | None = None
+    ) -> None:
+        """`compiled` saves compiling the model that the options call for once more."""
+        self._program = program
+        self._incumbent: ProvenPoint | None = None
+        self._elimination = gone = program.elimination if options.presolve else None
+        model = gone.model if gone else program.simplified if options.presolve else program.written
+        self._floor = gone.floor if gone else -math.inf
+        self._stalled_at, self._gained_at = NO_LIMIT, 0
+
+        settings = _core.Settings()
+        settings.eps_obj, settings.eps_abs = setup.tolerance
+        settings.whole_objective = has_whole_objective(model)
+        settings.threads, settings.memory_limit = setup.threads, setup.memory_limit
+        self._searched = compiled or (program.core if model is program.written else model.compile())
+        self._core = _core.BranchAndCut(self._searched, settings)
+
+    @property
+    def work(self) -> int:
+        """In units of a few nanoseconds, counted and not timed."""
+        return self._core.work
+
+    @property
+    def bytes(self) -> int:
+        return self._core.bytes
+
+    def tighten(self, point: ProvenPoint | None) -> None:
+        if point is not None and point.value < self._upper_bound:
+            self._core.tighten(point.x, point.value)
+            self._incumbent, self._stalled_at, self._gained_at = point, NO_LIMIT, self._core.nodes
+
+    def advance(self, seconds: float, nodes: int, work: int = NO_LIMIT) -> Step:
+        """A node may span many calls."""
+        core, started = self._core, perf_counter()
+        last_node, last_work, busy = core.nodes + nodes, core.work + work, 0.0
+        while self._outcome() is None and core.nodes < last_node and core.work < last_work:
+            left = max(0.0, started + seconds - perf_counter())
+            core.advance(left, min(last_node, self._stalled_at) - core.nodes, last_work - core.work)
+            paused = perf_counter()
+            for x, is_feasible in core.take_suggestions():
+                self._try(x, is_feasible)
+            busy += core.busy_seconds + perf_counter() - paused
+            if core.given_up_at >= 0 and core.floor < core.cutoff:
+                self._stalled_at = 2 * max(core.given_up_at, self._gained_at) + PATIENCE
+            if perf_counter() >= started + seconds:
+                break
+        return Step(self._outcome(), self._lower_bound, self._incumbent, core.nodes, core.open_boxes, busy)
+
+    def open_hull(self) -> Array | None:
+        boxes = self._restored(self._core.boxes(sys.maxsize, 1)[0])
+        return boxes[0] if len(boxes) else None
+
+    def promising_boxes(self, count: int) -> Array:
+        """The latest relaxed solutions, as boxes without width."""
+        points = self._core.relaxed_points()[:count]
+        if not len(points):
+            return self._restored(self._core.boxes(count, count)[0])
+        return self._restored(np.stack([points, points], axis=-1))
+
+    def minimizers(self, seconds: float = math.inf) -> tuple[Minimizer, ...]:
+        return ()
+
+    def frontier(self) -> Frontier:
+        """Boxes may overlap, where a sum was split. Each point lies in one whose bound holds for it."""
+        boxes, bounds = self._core.boxes(sys.maxsize, sys.maxsize)
+        return Frontier(self._restored(boxes), bounds, self._core.floor)
+
+    def resume(self, frontier: Frontier) -> None:
+        boxes, bounds = np.array(frontier.boxes, dtype=float), np.array(frontier.bounds, dtype=float)
+        self._floor = max(self._floor, float(bounds.min(initial=frontier.floor)))
+        if self._elimination:
+            # As in `BranchAndBound.resume`, a bound carries over only above the variable's floor.
+            bounds = np.where(bounds > self._elimination.floor_above, bounds, -np.inf)
+        self._core.restart(self._restored(boxes), bounds, frontier.floor)
+
+    def statistics(self) -> dict[str, Any]:
+        core = self._core
+        counts = {name: getattr(core, name) for name in ("nodes", "columns", "iterations", "cuts")}
+        return {
+            "peak_boxes": core.peak_boxes,
+            "parts": {},
+            "sparse": counts | {"lower_bound": self._lower_bound},
+        }
+
+    @property
+    def _upper_bound(self) -> float:
+        return math.inf if self._incumbent is None else self._incumbent.value
+
+    @property
+    def _lower_bound(self) -> float:
+        return max(self._floor, self._core.lower_bound)
+
+    @cached_property
+    def _repair(self) -> Repair:
+        return Repair(self._program)
+
+    def _outcome(self) -> Outcome | None:
+        core = self._core
+        if self._upper_bound < UNBOUNDED:
+            return Outcome.UNBOUNDED
+        if self._lower_bound >= core.cutoff:
+            return Outcome.INFEASIBLE if self._incumbent is None else Outcome.OPTIMAL
+        if core.is_out_of_memory:
+            return Outcome.MEMORY_LIMIT
+        return Outcome.PRECISION_LIMIT if not core.open_boxes or core.nodes >= self._stalled_at else None
+
+    def _try(self, x: Array, is_feasible: bool) -> None:
+        """Turns a relaxed solution into a proven point, if it can."""
+        program, core = self._program, self._core
+        x = np.where(program.integer, np.rint(x), x)
+        value = float(self._searched.estimate(x[None])[0, 0])
+        core.charge(PROOF_WORK + PROOF_WORK_PER_COLUMN * core.columns)
+        if is_feasible and not value < self._upper_bound:
+            return
+        if (gone := self._elimination) is not None and math.isfinite(value):
+            x[gone.variable] = gone.scale * value + gone.offset
+        if program.core.is_entangled:  # A repair would need a Jacobian that is far larger than the model.
+            return self.tighten(program.prove(x))
+        if len(x) <= SMALL:
+            core.charge(PROOF_WORK * len(x))
+            if not is_feasible and (lower := program.descend(x)) is not None:
+                x = lower
+            if (point := program.prove(x)) is not None or not is_feasible:
+                return self.tighten(point)
+        core.charge(REPAIR_WORK + REPAIR_WORK_PER_COLUMN * core.columns)
+        self.tighten(self._repair.prove(x))
+
+    def _restored(self, boxes: Array) -> Array:
+        """Gives an eliminated variable its whole domain back."""
+        if self._elimination:
+            side = self._program.written.variables[self._elimination.variable].outer
+            boxes[..., self._elimination.variable, :] = side.lo, side.hi
+        return boxes
