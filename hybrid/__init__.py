@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from evolution.options import EvolutionOptions as EvolutionOptions
+    from hybrid.check import verify as verify
     from hybrid.comparison import Comparison as Comparison
     from hybrid.comparison.runs import compare as compare
     from hybrid.inputs.load import load as load
@@ -29,6 +30,7 @@ _HOMES = {
     "load": "hybrid.inputs.load",
     "minimize": "hybrid.scipy_api.minimize",
     "solve_hybrid": "hybrid.solve",
+    "verify": "hybrid.check",
 }
 
 if not TYPE_CHECKING:

@@ -57,6 +57,7 @@ class Settings:
     threads: int | None = None
     seed: int | None = None
     deterministic: bool = False
+    certificate: str | bool | None = None  # A campaign gives true, and names the files itself.
     search: SearchOptions = field(default_factory=SearchOptions)
     evolution: EvolutionOptions = field(default_factory=EvolutionOptions)
 
@@ -168,6 +169,14 @@ def _duration(name: str, value: Any) -> float | None:
     return None if seconds == math.inf else seconds
 
 
+def _certificate(name: str, value: Any) -> str | bool | None:
+    if isinstance(value, bool):
+        return value or None
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+        raise ValueError(f"{name} must be the path of a file, such as proof.jsonl, not {value!r}.")
+    return os.fsdecode(value)
+
+
 _CHECKS: dict[str, Check] = {
     "mode": partial(choice, choices=Mode),
     "strategy": text,
@@ -183,6 +192,7 @@ _CHECKS: dict[str, Check] = {
     "threads": optional(whole),
     "seed": optional(partial(whole, least=0)),
     "deterministic": flag,
+    "certificate": optional(_certificate),
     "search": partial(_table, options=SearchOptions),
     "evolution": partial(_table, options=EvolutionOptions),
 }

@@ -11,6 +11,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from evolution import EvolutionOptions
+from hybrid.certification import second_pass
 from hybrid.cooperation.exchange import Exchange
 from hybrid.cooperation.loop import cooperate, evolve, offer_known_points
 from hybrid.cooperation.memetic import import_libraries
@@ -25,7 +26,7 @@ from hybrid.observers.reading import read_within
 from hybrid.observers.reporter import Callback, Observer, Reporter
 from hybrid.options import Mode, Settings
 from hybrid.progress import Progress
-from hybrid.result import Result
+from hybrid.result import Result, Status
 from hybrid.runtime.limits import STOPS, Limits, status_of
 from hybrid.runtime.request import Request
 from interval.options import SearchOptions
@@ -58,6 +59,7 @@ def solve_hybrid(
     search: SearchOptions | Mapping[str, Any] | None = None,
     evolution: EvolutionOptions | Mapping[str, Any] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    certificate: str | os.PathLike[str] | None = None,
     callback: Callable[[Progress], object] | None = None,
     progress: bool = False,
 ) -> Result:
@@ -88,6 +90,7 @@ def solve_hybrid(
         search: `SearchOptions`, or a dict of them, which override the strategy's.
         evolution: `EvolutionOptions`, or a dict of them.
         checkpoint: a file in which progress is saved, and from which it is resumed if the file exists.
+        certificate: a file to which a second pass writes a proof of both bounds, which `verify` checks.
         callback: called with a `Progress` many times a second; it stops the solve by returning True.
         progress: show a progress line on standard error.
 
@@ -123,6 +126,7 @@ def run(
     limits = limits or start_clock(settings)
     path = None if checkpoint is None or task.stopped else Path(checkpoint)
     request = Request(task, settings.completed(), limits, path)
+    finish = second_pass(request)
 
     exchange = Exchange(settings.tolerance, limits.seconds)
     search, population = SearchRunner(request, exchange, maker), population_runner(request, exchange)
@@ -139,10 +143,11 @@ def run(
                     else:
                         status = cooperate(search, population, limits, reporter.observe)
                 polish_incumbent(request, exchange, status)
-            return reporter.conclude(status)
+            result, is_cancelled = reporter.conclude(status), False
         except STOPS as stop:
-            status = status or status_of(stop)
-        return reporter.conclude(status, in_haste=True)
+            result = reporter.conclude(status or status_of(stop), in_haste=True)
+            is_cancelled = status_of(stop) is Status.INTERRUPTED
+    return finish(result, is_cancelled)
 
 
 def start_clock(settings: Settings) -> Limits:

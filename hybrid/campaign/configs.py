@@ -7,6 +7,7 @@ from typing import Any
 
 from hybrid.campaign.keys import placed, refuse_unknown
 from hybrid.campaign.solvers import PEERS
+from hybrid.environment.extras import require
 from hybrid.formats.config import read_config
 from hybrid.options import Mode, Settings
 from option_checks import flag, text
@@ -68,6 +69,8 @@ def read_config_table(name: str, defaults: Mapping[str, Any], own: Mapping[str, 
     if "seed" in merged:
         raise ValueError(f"Seeds are shared by all configs. Write at the top: seeds = [{merged['seed']}]")
     options = _unusual(Settings.from_mapping(*_layers(defaults, home), *_layers(own, home)))
+    if flag("certificate", options.get("certificate", False)):
+        require("verify")
     if solver in PEERS:
         heeded = PEERS[solver].options
         if ignored := [key for key in own if key not in ("solver", "maximize", *heeded)]:

@@ -1,7 +1,7 @@
 """A campaign's output folder.
 
 campaign.json   the plan: every run that the campaign file asks for
-results/        one file for each of those runs that has finished
+results/        one file for each of those runs that has finished, and its certificate if one is wanted
 checkpoints/    the progress of runs under way
 superseded/     results that the file no longer asks for. They return if it does.
 """
@@ -15,7 +15,7 @@ from hybrid.campaign.jobs import Job
 from hybrid.campaign.record import Record
 from hybrid.campaign.reference import Known
 from hybrid.campaign.spec import Campaign, Clock
-from hybrid.formats.files import discard_drafts
+from hybrid.formats.files import discard_drafts, replacing
 from hybrid.result import strict_json
 from interval.model.errors import ModelError
 
@@ -59,11 +59,11 @@ class Folder:
         dropped = (read_document(self._plan) or {}).get("runs", {}).keys() - runs.keys()
         (self.path / "results").mkdir(exist_ok=True)
         count = self._set_aside(dropped)
-        for draft in self.path.glob("results/*.json.*.part"):
+        for draft in self.path.glob("results/*.json*.*.part"):
             discard_drafts(draft.with_suffix("").with_suffix(""))
         for name in runs:
             if self._superseded(name).exists() and not self._result(name).exists():
-                self._superseded(name).replace(self._result(name))
+                _move(self._superseded(name), self._result(name))
         known = {source.name: source.known for source in campaign.problems if source.known is not None}
         write_document(
             self._plan, strict_json(Plan(campaign.path.stem, campaign.clock, runs, known)._asdict())
@@ -75,6 +75,7 @@ class Folder:
         for name in names:
             for path in (self.checkpoint(name), self._superseded(name), self._result(name)):
                 path.unlink(missing_ok=True)
+                _certificate_of(path).unlink(missing_ok=True)
 
     def record(self, name: str) -> Record | None:
         """None if the run has not finished, or its file is damaged."""
@@ -88,6 +89,9 @@ class Folder:
         return [record for name in plan.runs if (record := self.record(name)) is not None]
 
     def save(self, name: str, record: Record) -> None:
+        if record.answer.certificate is not None:
+            with replacing(_certificate_of(self._result(name))) as file:
+                file.write(record.answer.certificate)
         write_document(self._result(name), record.to_json())
         self.checkpoint(name).unlink(missing_ok=True)
 
@@ -98,7 +102,7 @@ class Folder:
         finished = [name for name in names if self._result(name).exists()]
         for name in finished:
             self._superseded(name).parent.mkdir(exist_ok=True)
-            self._result(name).replace(self._superseded(name))
+            _move(self._result(name), self._superseded(name))
         return len(finished)
 
     def _result(self, name: str) -> Path:
@@ -106,3 +110,13 @@ class Folder:
 
     def _superseded(self, name: str) -> Path:
         return self.path / "superseded" / f"{name}.json"
+
+
+def _certificate_of(result: Path) -> Path:
+    return result.with_suffix(".jsonl")
+
+
+def _move(result: Path, place: Path) -> None:
+    if _certificate_of(result).exists():
+        _certificate_of(result).replace(_certificate_of(place))
+    result.replace(place)

@@ -2,12 +2,14 @@
 
 import math
 import platform
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import perf_counter, process_time
 from typing import NamedTuple
 
@@ -16,15 +18,19 @@ from hybrid.campaign.record import CRASHED, UNSUPPORTED, Answer, Record
 from hybrid.campaign.sandbox import Crash, Sandboxes
 from hybrid.campaign.solvers import PEERS
 from hybrid.campaign.spec import Clock
+from hybrid.certification import countdown
 from hybrid.cooperation.memetic import import_libraries
 from hybrid.environment.machine import usable_cores, usable_memory
 from hybrid.formats.checkpoint import Totals, read_checkpoint
+from hybrid.inputs.task import Task
 from hybrid.observers.messages import MESSAGES
 from hybrid.options import Mode, Settings
 from hybrid.progress import Progress
-from hybrid.result import Status
+from hybrid.result import Result, Status
+from hybrid.runtime.limits import SOLVE_SHARE
 from hybrid.solve import run
 from interval.model.errors import ModelError, StrategyError
+from interval.model.model import Model
 
 # A run is taken to hang after so many times its limit, which may count CPU time on a busy machine,
 OVERRUN = 20
@@ -90,7 +96,8 @@ def _solve(job: Job, settings: Settings, checkpoint: Path | None) -> Answer:
     # Limits are on the whole run, however often it is resumed. Earlier wall time stands in for CPU time.
     saved = _totals(checkpoint)
     earlier = saved.seconds
-    left = max((settings.time_limit or math.inf) - earlier, 1e-3)
+    limit = settings.time_limit or math.inf
+    left = max(limit * (SOLVE_SHARE if settings.certificate else 1) - earlier, 1e-3)
     nodes = settings.node_limit and max(settings.node_limit - saved.nodes, 1)
     started, used = process_time(), 0.0
 
@@ -99,7 +106,8 @@ def _solve(job: Job, settings: Settings, checkpoint: Path | None) -> Answer:
         used = process_time() - started  # read here, it leaves out the last checkpoint
         return job.clock is Clock.CPU and used >= left
 
-    limited = replace(settings, time_limit=None if job.clock is Clock.CPU else left, node_limit=nodes)
+    time_limit = None if job.clock is Clock.CPU else left
+    limited = replace(settings, time_limit=time_limit, node_limit=nodes, certificate=None)
     try:
         result = run(task, limited, checkpoint=checkpoint, callback=is_out_of_cpu_time)
     except StrategyError as error:
@@ -108,6 +116,12 @@ def _solve(job: Job, settings: Settings, checkpoint: Path | None) -> Answer:
         if job.clock is Clock.WALL or used < left:
             raise KeyboardInterrupt
         result = replace(result, status=Status.TIME_LIMIT, message=MESSAGES[Status.TIME_LIMIT])
+    certificate = None
+    if settings.certificate and not task.is_black_box:
+        spent = earlier + used if job.clock is Clock.CPU else result.seconds
+        clock = process_time if job.clock is Clock.CPU else perf_counter
+        result, certificate = _certified(task, result, countdown(limit, spent, clock))
+        used = process_time() - started
     whole = result.to_json()
     return Answer(
         status=result.status.value,
@@ -121,9 +135,23 @@ def _solve(job: Job, settings: Settings, checkpoint: Path | None) -> Answer:
         seconds=result.seconds,
         cpu_seconds=earlier + (used or process_time() - started),
         history=result.history,
+        certificate=certificate,
         more={name: whole[name] for name in ("statistics", "variables", "minimizers", "x_box")}
         | {"resumed": earlier > 0},
     )
+
+
+def _certified(task: Task, result: Result, seconds_left: Callable[[], float]) -> tuple[Result, bytes]:
+    """The text travels with the answer, since this machine may not see the campaign's folder."""
+    from hybrid.certification.write import certify
+
+    assert isinstance(task.source, Model)
+    with TemporaryDirectory() as folder:
+        result = certify(task.source, result, path := Path(folder, "certificate.jsonl"), seconds_left)
+        if result.status is Status.INTERRUPTED:
+            raise KeyboardInterrupt
+        del result.statistics["certificate"]["path"]
+        return result, path.read_bytes()
 
 
 def _totals(checkpoint: Path | None) -> Totals:

@@ -34,6 +34,7 @@ class Answer:
     history: tuple[HistoryRow, ...] = ()
     versions: dict[str, str] = field(default_factory=dict)
     more: dict[str, Any] = field(default_factory=dict)
+    certificate: bytes | None = field(default=None, repr=False)  # on its way to a file of its own
 
     @property
     def closed(self) -> bool:
@@ -70,7 +71,7 @@ class Record:
 
     def to_json(self) -> dict[str, Any]:
         """One flat object, which extends that of `hybrid solve --json`."""
-        values = _values(self, "answer") | self.answer.more | _values(self.answer, "more")
+        values = _values(self, "answer") | self.answer.more | _values(self.answer, "more", "certificate")
         plain: dict[str, Any] = strict_json(values | {"gap": self.answer.gap})
         return plain
 
@@ -95,5 +96,5 @@ _NUMBERS: dict[str, Any] = {"nodes": int, "nfev": int}
 _NUMBERS |= dict.fromkeys(("lower_bound", "upper_bound", "seconds", "cpu_seconds"), float)
 
 
-def _values(instance: Any, left_out: str) -> dict[str, Any]:
-    return {each.name: getattr(instance, each.name) for each in fields(instance) if each.name != left_out}
+def _values(instance: Any, *left_out: str) -> dict[str, Any]:
+    return {each.name: getattr(instance, each.name) for each in fields(instance) if each.name not in left_out}

@@ -65,6 +65,5 @@ def run_to_gaps(
         return result
     # Either gap is within the larger tolerance, which is therefore the `eps_obj` that the result meets.
     met = replace(result.settings, eps_obj=max(ratio, width))
-    return replace(
-        result, status=Status.OPTIMAL, success=True, message=MESSAGES[Status.OPTIMAL], settings=met
-    )
+    message = result.message.replace(MESSAGES[result.status], MESSAGES[Status.OPTIMAL], 1)
+    return replace(result, status=Status.OPTIMAL, success=True, message=message, settings=met)

@@ -24,6 +24,7 @@ STOPPED_AT_A_LIMIT = 3
 @click.option("--mode", metavar="M", help="hybrid (the default), interval, or evolution (no lower bound).")
 @solver_options
 @click.option("--checkpoint", type=FILE, metavar="FILE", help="Save progress there; resume if it exists.")
+@click.option("--certificate", metavar="FILE", help="Write a proof of both bounds, for hybrid verify.")
 @click.option("--scheduler", metavar="ADDRESS", help="Spread the search over this Dask cluster.")
 @ibexopt_options
 def solve(

@@ -14,6 +14,7 @@ from hybrid.inputs.task import STATEMENT, check_fit, read_task
 from hybrid.options import Mode, Settings
 from hybrid.result import Status
 from hybrid.solve import run
+from interval.model.errors import ModelError
 from option_checks import choice, whole
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -31,8 +32,9 @@ def compare(
     """Solve each problem `repeats` times in each mode. Print the result for a table of medians and ranges.
 
     `problems` is one problem as `solve_hybrid` takes it, a list of them, or a dict of them by name. The other
-    keywords are those of `solve_hybrid`, without `mode`, `checkpoint` and `callback`. Seeds count up
-    from `seed` (1 by default), and `time_limit` is 60 seconds by default. Ctrl-C returns the finished runs.
+    keywords are those of `solve_hybrid`, without `mode`, `checkpoint`, `certificate` and `callback`. Seeds
+    count up from `seed` (1 by default), and `time_limit` is 60 seconds by default. Ctrl-C returns the
+    finished runs.
     """
     if "mode" in options:
         raise ValueError(f"compare runs several modes. Write modes=[{options['mode']!r}, ...].")
@@ -50,6 +52,8 @@ def compare_settings(
     progress: bool,
     **statement: Any,
 ) -> Comparison:
+    if settings.certificate:
+        raise ModelError("compare writes no certificates. Use a campaign with certificate = true.")
     first_seed = 1 if settings.seed is None else settings.seed
     settings = replace(settings, time_limit=settings.time_limit or DEFAULT_TIME_LIMIT).completed()
     seeds = range(first_seed, first_seed + whole("repeats", repeats))

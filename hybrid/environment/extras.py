@@ -11,7 +11,7 @@ _EXTRAS = {
     "plot": ("matplotlib", "A plot needs Matplotlib"),
     "scip": ("pyscipopt", "The solver scip needs PySCIPOpt"),
     "tune": ("optuna", "Tuning needs Optuna"),
-    "verify": ("flint", "verify needs Arb"),
+    "verify": ("flint", "Verifying, or writing a certificate, needs Arb"),
 }
 
 

@@ -14,6 +14,8 @@ NO_NODE_LIMIT = 2**62
 # Reading, presolve and the last proofs may overrun the time limit by this many seconds. So a small model gets
 # its first box and a whole result, however short the limit is.
 GRACE = 0.25
+# With a certificate, the solve has this share of the time limit, and the second pass has whatever it leaves.
+SOLVE_SHARE = 0.5
 
 # What ends a solve with its result so far.
 STOPS = (KeyboardInterrupt, MemoryError)
@@ -31,7 +33,7 @@ def status_of(stop: BaseException) -> Status:
 
 class Limits:
     def __init__(self, settings: Settings) -> None:
-        self._time_limit = settings.time_limit or math.inf
+        self._time_limit = (settings.time_limit or math.inf) * (SOLVE_SHARE if settings.certificate else 1)
         self._node_limit = settings.node_limit or NO_NODE_LIMIT
         self._started = perf_counter()
 

@@ -85,21 +85,6 @@ def holds(body: Value, relation: Relation | None, eps_eq: float, eps_ineq: float
     return True
 
 
-def is_feasible(model: Model, x: Sequence[float], eps_eq: float) -> bool | None:
-    bounds = [within_bounds(variable, value) for variable, value in zip(model.variables, x, strict=True)]
-    if False in bounds:
-        return False
-    relations = [None] * (model.objective is not None) + [each.relation for each in model.constraints]
-    for precision in PRECISIONS:
-        values = evaluate(model.roots, coordinates(model, x), precision)
-        verdicts = [holds(value, relation, eps_eq) for value, relation in zip(values, relations, strict=True)]
-        if False in verdicts:
-            return False
-        if None not in verdicts:
-            return None if None in bounds else True
-    return None
-
-
 def _verdict(surely: bool, surely_not: bool) -> bool | None:
     return True if surely else False if surely_not else None
 

@@ -37,7 +37,7 @@ def _read(text: str, path: Path) -> SavedResult:
         saved = _parse(text)
         if saved["format_version"] != FORMAT_VERSION:
             raise ValueError(f"its format_version is {saved['format_version']!r:.20}, not {FORMAT_VERSION}")
-        return _saved_result(saved)
+        return saved_result(saved)
     except KeyError as error:
         raise ModelError(f"{path}: this is no result, as it lacks {error}. {advice}") from None
     except (ArithmeticError, RecursionError, TypeError, ValueError) as error:
@@ -52,7 +52,7 @@ def _parse(text: str) -> Any:
         return json.loads(plain(text))
 
 
-def _saved_result(saved: dict[str, Any]) -> SavedResult:
+def saved_result(saved: dict[str, Any]) -> SavedResult:
     names = tuple(map(str, saved["variables"]))
     x = None if saved["x"] is None else tuple(map(_finite, saved["x"]))
     box = None if saved.get("x_box") is None else tuple((_finite(a), _finite(b)) for a, b in saved["x_box"])

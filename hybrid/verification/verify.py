@@ -35,9 +35,18 @@ class Verdict(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Report:
+    """The bounds are those that a certificate has proven, for these tolerances. It is true if confirmed."""
+
     verdict: Verdict
     summary: str
     details: tuple[str, ...] = ()
+    lower_bound: float = -math.inf
+    upper_bound: float = math.inf
+    eps_eq: float | None = None
+    eps_ineq: float | None = None
+
+    def __bool__(self) -> bool:
+        return self.verdict is Verdict.CONFIRMED
 
     def __str__(self) -> str:
         return "\n".join((f"{self.verdict.value}: {self.summary}", *self.details))

@@ -20,6 +20,7 @@ from tests.support.command import ROOT, hybrid
         "methods.md",
         "../README.md",
         "structure.md",
+        "certificates.md",
     ],
 )
 @pytest.mark.usefixtures("command_on_path")

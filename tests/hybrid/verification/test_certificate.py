@@ -1,0 +1,210 @@
+"""What `hybrid verify` says of a whole file."""
+
+import ast
+import copy
+import gzip
+import io
+import json
+import math
+import tokenize
+from dataclasses import replace
+
+import pytest
+
+from hybrid import ModelError, load, solve_hybrid, verify
+from hybrid.formats.certificate import LONGEST_LINE
+from interval.model.expression import Expression
+from tests.support.certificates import read_lines, write_lines
+from tests.support.command import ROOT, hybrid
+
+# The minimum is 2 √6, at (√6, √6).
+MODEL = "variables x in [1, 10]; y in [1, 10]; minimize x + y; constraints x * y >= 6; end"
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("original")
+    (folder / "model.bch").write_text(MODEL)
+    solve_hybrid(
+        folder / "model.bch", eps_obj=1e-6, certificate=folder / "proof.jsonl", deterministic=True, seed=1
+    )
+    return read_lines(folder / "proof.jsonl")
+
+
+@pytest.fixture
+def lines(original):
+    return copy.deepcopy(original)
+
+
+@pytest.fixture
+def check(tmp_path):
+    def run(content, model=MODEL):
+        (tmp_path / "model.bch").write_text(model)
+        path = tmp_path / "proof.jsonl"
+        path.write_bytes(content) if isinstance(content, bytes) else write_lines(path, content)
+        return hybrid("verify", tmp_path / "model.bch", path)
+
+    return run
+
+
+def text_of(lines):
+    return "".join(json.dumps(line) + "\n" for line in lines).encode()
+
+
+def test_the_verdict_has_both_bounds_and_the_tolerances(check, lines):
+    answer, claim = check(lines), lines[0]
+    assert answer.exit_code == 0
+    assert claim["lower_bound"] <= 2 * math.sqrt(6) <= claim["upper_bound"] <= claim["lower_bound"] + 5e-6
+    assert (
+        f"[{claim['lower_bound']}, {claim['upper_bound']}], for eps_eq = 1e-08 and eps_ineq = 0.0"
+        in answer.output
+    )
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"lower_bound": 4.898979},
+        {"lower_bound": "inf", "upper_bound": "inf", "x": None},
+        {"upper_bound": 4.898979},
+        {"upper_bound": "-inf"},
+        {"x": [2.4, 2.4]},
+        {"eps_ineq": 0.1},
+        {"maximize": True},
+        {"variables": ["y", "x"]},
+    ],
+)
+def test_a_changed_claim_is_refuted(check, lines, change):
+    assert check([lines[0] | change, *lines[1:]]).exit_code == 1
+
+
+def test_a_weaker_claim_is_confirmed(check, lines):
+    assert check([lines[0] | {"lower_bound": 1, "upper_bound": "inf", "x": None}, *lines[1:]]).exit_code == 0
+
+
+def test_a_bound_without_its_point_is_not_confirmed(check, lines):
+    answer = check([lines[0] | {"x": None}, *lines[1:]])
+    assert answer.exit_code == 3
+    assert "There is no point" in answer.output
+
+
+def test_a_dropped_or_added_box_is_noticed(check, lines):
+    closes = [i for i, line in enumerate(lines) if line == ["close"]]
+    for i in (closes[0], closes[-1]):
+        assert check(lines[:i] + lines[i + 1 :]).exit_code == 1
+    assert "ended already" in check([*lines, ["close"]]).output
+
+
+def test_changed_multipliers_fail_at_a_named_line(check, lines):
+    for line in lines[1:]:
+        if line[0] in ("combine", "taylor"):
+            line[1][0][1] *= -3
+    answer = check(lines)
+    assert answer.exit_code == 1
+    assert lines[int(answer.output.split("on line ")[1].split()[0]) - 1] == ["close"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [(">= 6", ">= 5.9"), ("x + y", "x + 0.9 * y"), (">=", "<="), ("x * y", "x * x")]
+)
+def test_another_model_is_refuted(check, lines, old, new):
+    assert check(lines, MODEL.replace(old, new)).exit_code == 1
+
+
+def test_the_bounds_of_the_variables_come_from_the_model(tmp_path):
+    solve_hybrid(lambda x: x[0], [(1, 2)], certificate=(path := tmp_path / "proof.jsonl"))
+    assert verify(lambda x: x[0], path, [(1, 2)])
+    assert not verify(lambda x: x[0], path, [(0, 2)])
+
+
+def test_a_file_that_is_cut_short_is_never_confirmed(check, lines):
+    text, packed = text_of(lines), gzip.compress(text_of(lines))
+    assert check(packed).exit_code == 0
+    for kept in (1, 2, len(lines) // 2, len(lines) - 1):
+        assert check(lines[:kept]).exit_code == 1
+    for part in (b"", text[:20], text[: len(text) // 2], text[:-2], packed[:-4], packed[: len(packed) // 2]):
+        assert check(part).exit_code in (1, 2)
+
+
+def test_a_file_saved_on_windows_is_read(check, lines):
+    assert check(b"\xef\xbb\xbf" + text_of(lines).replace(b"\n", b"\r\n") + b"\r\n").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        b'["split", 0, "<=", NaN]',
+        b'["lemma", 0, Infinity]',
+        b'["lemma", 0, 1e999]',
+        b'["lemma", 0, 1' + b"0" * 400 + b"]",
+        b'["lemma", -1, 0]',
+        b'["lemma", true, 0]',
+        b'["lemma", 0, "__import__(\'os\')"]',
+        b'["combine", [[0]]]',
+        b'["close", 1]',
+        b'["assume", 0]',
+        b"[]",
+        b"[[]]",
+        b"{}",
+        b'"close"',
+        b"\xff\xfe",
+        b"[" * 100_000,
+        b" " * LONGEST_LINE + b"1",
+    ],
+    ids=lambda line: repr(line[:24]),
+)
+def test_a_malformed_line_is_bad_input(check, lines, line):
+    answer = check(text_of(lines[:-1]) + line + b"\n" + text_of(lines[-1:]))
+    assert answer.exit_code == 2
+    assert f"proof.jsonl:{len(lines)}: " in answer.output
+    assert len(answer.output) < 500
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"format_version": 2}, {"format_version": True}, {"lower_bound": math.nan}, {"eps_eq": -1}, {"x": [1]}],
+)
+def test_a_malformed_claim_is_bad_input(check, lines, change):
+    answer = check([lines[0] | change, *lines[1:]])
+    assert answer.exit_code == 2
+    assert "proof.jsonl:1: " in answer.output
+
+
+@pytest.mark.parametrize(
+    "step", [["propagate", [99]], ["split", 0, "<", 1], ["combine", [[0, 1, 2, 3, 4]]], ["sum", []]]
+)
+def test_a_step_that_does_not_fit_is_refuted(check, lines, step):
+    first = next(i for i, line in enumerate(lines) if line == ["close"])
+    assert f"on line {first + 1} fails" in check([*lines[:first], step, *lines[first:]]).output
+
+
+def test_endless_splits_do_not_fill_the_memory(check, lines, monkeypatch):
+    monkeypatch.setattr("hybrid.verification.proof.MOST_RANGES", 10_000)
+    nodes = [line for line in lines[1:] if line[0] == "node"]
+    assert "too many boxes" in check([lines[0], *nodes, *[["split", 0, "<=", 2]] * 200]).output
+
+
+def test_an_unknown_operation_is_never_confirmed(tmp_path, lines):
+    (tmp_path / "model.bch").write_text(MODEL)
+    known = load(tmp_path / "model.bch").model()
+    path = write_lines(tmp_path / "proof.jsonl", [lines[0] | {"lower_bound": "-inf"}, ["close"]])
+    report = verify(replace(known, objective=Expression("sinc", (known.objective,))), path)
+    assert not report
+    assert "does not know the operation sinc" in str(report)
+    assert (report.lower_bound, report.upper_bound) == (-math.inf, math.inf)
+
+
+def test_python_names_a_missing_file(tmp_path):
+    with pytest.raises(ModelError, match=r"absent\.jsonl.*No such file"):
+        verify("keane:2", tmp_path / "absent.jsonl")
+
+
+def test_the_checker_stays_under_a_thousand_lines_of_code():
+    count = 0
+    for path in (ROOT / "hybrid/verification").glob("*.py"):
+        text = path.read_text(encoding="utf-8")
+        tokens = tokenize.generate_tokens(io.StringIO(text).readline)
+        code = {token.start[0] for token in tokens if token.string.strip() and token.type != tokenize.COMMENT}
+        strings = [node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Expr)]
+        count += len(code - {node.lineno for node in strings if isinstance(node.value, ast.Constant)})
+    assert 500 < count < 1000
