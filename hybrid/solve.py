@@ -126,7 +126,7 @@ def run(
     limits = limits or start_clock(settings)
     path = None if checkpoint is None or task.stopped else Path(checkpoint)
     request = Request(task, settings.completed(), limits, path)
-    finish = second_pass(request)
+    finish = second_pass(request, bool(progress))
 
     exchange = Exchange(settings.tolerance, limits.seconds)
     search, population = SearchRunner(request, exchange, maker), population_runner(request, exchange)

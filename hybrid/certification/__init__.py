@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +23,7 @@ PATIENCE, PATIENCE_FACTOR = 120.0, 100
 WRITING_SHARE = 0.02  # of its time, kept for putting the file together
 
 
-def second_pass(request: Request) -> Callable[[Result, bool], Result]:
+def second_pass(request: Request, progress: bool) -> Callable[[Result, bool], Result]:
     """A function of the result, and of whether Ctrl-C ended the solve. What would fail then fails now."""
     name, model, limits = request.settings.certificate, request.task.source, request.limits
     if not name:
@@ -37,6 +38,8 @@ def second_pass(request: Request) -> Callable[[Result, bool], Result]:
 
     def finish(result: Result, is_cancelled: bool) -> Result:
         limit = 0.0 if is_cancelled else request.settings.time_limit or math.inf
+        if progress:
+            print(f"Writing the certificate {path}. Ctrl-C keeps the bound reached.", file=sys.stderr)
         try:
             return certify(model, result, path, countdown(limit, limits.seconds(), perf_counter))
         except OSError as error:

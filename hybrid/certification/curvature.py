@@ -13,7 +13,7 @@ from hybrid.certification.relaxation import Relaxation
 from hybrid.verification.lifting import Lifted
 from hybrid.verification.ranges import ENTIRE
 from hybrid.verification.rules import Box
-from hybrid.verification.taylor import derivatives
+from hybrid.verification.taylor import MOST_ENTRIES, derivatives
 
 MOST_VARIABLES = 80  # The factor is dense.
 MOST_NODES = 2000  # So is the matrix of their slopes.
@@ -49,7 +49,11 @@ class Curvature:
         self._lo, self._hi = lo, hi = np.array(box.lo)[lp.scope], np.array(box.hi)[lp.scope]
         self._free = free = self._variables[(hi > lo)[self._variables]]
         self._widths = widths = np.where(np.isfinite(hi - lo), hi - lo, 1 + np.abs(start))[free]
-        if not 0 < len(free) <= MOST_VARIABLES or len(lo) > MOST_NODES:
+        if (
+            not 0 < len(free) <= MOST_VARIABLES
+            or len(lo) > MOST_NODES
+            or len(free) * len(box.lo) > MOST_ENTRIES
+        ):
             return None
         holds_best = ((lo <= lp.best) & (lp.best <= hi))[free].all()
         multipliers = np.zeros(len(lo))

@@ -9,6 +9,7 @@ from flint import arb, arb_mat
 from hybrid.verification.ranges import Ball, Range, ball, domain, down, enclose, hull, meet, minus, times, up
 from hybrid.verification.rules import Box
 
+MOST_ENTRIES = 10_000_000  # of all the nodes' gradients together, so that no step can exhaust the memory
 Weights = Sequence[Sequence[Any]]  # each a node z, w and q >= 0, for the term w z + q (z − lo)(z − hi)
 
 
@@ -21,6 +22,8 @@ def second_order(box: Box, weights: Weights, centre: Any, factor: list[list[floa
     n, at = len(centre), dict(centre)
     if len(at) < n or len(factor) > n or {*map(len, factor)} - {n} or any(q < 0 for *_, q in weights):
         raise ValueError("a node has two centres, the factor does not fit, or a square has a negative weight")
+    if n * len(box.nodes) > MOST_ENTRIES:
+        raise ValueError("it has too many centres")
     near = derivatives(box, weights, {k: (c, c) for k, c in centre}, order=1)
     wide = derivatives(box, weights, {k: hull(box[k], (c, c)) for k, c in centre}, order=2)
     if near is None or wide is None:

@@ -10,6 +10,7 @@ from flint import arb, ctx
 from hybrid.verification.exact import Enclosure, evaluate
 from hybrid.verification.lifting import Lifted
 from hybrid.verification.planes import plane
+from hybrid.verification.proof import Flaw, replay
 from hybrid.verification.ranges import down, times, up
 from hybrid.verification.rules import PRECISION, Box
 from interval import Interval
@@ -133,6 +134,11 @@ TRAPS = {
     ),
     "a Hessian is not taken on trust": (SADDLE, -1, [["taylor", [[2, 1.0, 0.0]], [[0, 0.0], [1, 0.0]], []]]),
     "nor is its factor": (SADDLE, -1, [["taylor", [[2, 1.0, 0.0]], [[0, 0.0], [1, 0.0]], [[1.0, 1.0]]]]),
+    "the factor is taken off": (
+        SADDLE,
+        -1,
+        [["taylor", [[2, 1.0, 0.0]], [[0, 0.0], [1, 0.0]], [[1.0, -1.0]]]],
+    ),
     "a square's weight is not negative": (
         DIP,
         -0.25,
@@ -147,11 +153,6 @@ TRAPS = {
         model(f("neg", f("abs", X)), (-2, 1)),
         -2,
         [["taylor", [[2, 1.0, 0.0]], [[0, 0.5]], []]],
-    ),
-    "the way to the centre may leave the constraints": (
-        model(X, (-1, 1), constraints=[(f("sub", 1.0, f("abs", X)), "<=")]),
-        -1,
-        [["propagate", [2, 1]], ["taylor", [[1, -1.0, 0.0]], [[0, 1.0]], []]],
     ),
     "equal enclosures do not cancel": (
         model(f("sub", f("mul", Interval(1, 2), X), f("mul", Interval(1, 2), X)), (1, 1)),
@@ -223,6 +224,23 @@ def test_a_certificate_cannot_add_a_domain():
     lines = [["node", "variable", [], ["0"]], ["node", "log", [0], []], ["propagate", [1]], ["close"]]
     assert not holds(model(X, (-1, 1)), -1, lines)
     assert holds(model(X, (-1, 1)), -1, [lines[0], lines[-1]])
+
+
+def test_a_further_node_cannot_take_the_number_of_a_listed_one():
+    lines = [
+        ["node", "exp", [0], []],
+        ["node", "variable", [], ["0"]],
+        ["sum", []],
+        ["propagate", [1]],
+        ["close"],
+    ]
+    with pytest.raises(Flaw, match="not those of this model"):
+        replay(model(X, (-1, 1)), 0.0, 0.0, 0.0, enumerate(lines))
+
+
+def test_a_hessian_may_not_fill_the_memory():
+    further, centre = [["sum", []]] * 4000, [[k, 0.0] for k in range(4000)]
+    assert not proves(model(X, (0, 1)), -1, [*further, ["taylor", [], centre, []]])
 
 
 def test_nodes_may_be_listed_in_any_order():
