@@ -1,13 +1,10 @@
 """Differential evolution (Storn and Price), each operator acting on the whole population as one array."""
 
-from collections.abc import Callable
-
 import numpy as np
-from deap.base import Toolbox
 from numpy.random import Generator
 
+from evolution.algorithm import Confine, Selection, Setting, Variation
 from evolution.landscape import Array, Indices, Mask
-from evolution.options import EvolutionOptions
 
 # The share of the population among which current-to-pbest picks its attractor.
 ELITE_SHARE = 0.15
@@ -20,7 +17,7 @@ LEAST_WEIGHT = 0.1
 def random_bases(points: Array, order: Indices, rng: Generator) -> Indices:
     """For each individual, any other one."""
     size = len(order)
-    return (np.arange(1, size + 1) + _draw(size - 1, size, rng)) % size
+    return (np.arange(1, size + 1) + draw(size - 1, size, rng)) % size
 
 
 def permuted_bases(points: Array, order: Indices, rng: Generator) -> Indices:
@@ -52,7 +49,7 @@ def best_1(points: Array, bases: Indices, order: Indices, weight: Array, rng: Ge
 def current_to_pbest(points: Array, bases: Indices, order: Indices, weight: Array, rng: Generator) -> Array:
     """x + W (p − x) + W (v − w), where p is one of the best few (Zhang and Sanderson)."""
     size = len(points)
-    elite = order[_draw(max(2, int(ELITE_SHARE * size)), size, rng)]
+    elite = order[draw(max(2, int(ELITE_SHARE * size)), size, rng)]
     donors: Array = points + weight * (points.take(elite, axis=0) - points + _differences(points, elite, rng))
     return donors
 
@@ -63,11 +60,11 @@ def binomial(points: Array, donors: Array, rate: Array, rng: Generator) -> Array
     # Sixteen bits of chance are plenty, and one draw gives four such.
     chance = rng.bit_generator.random_raw(points.size // 4 + 1).view(np.uint16)[: points.size]
     from_donor = chance.reshape(size, dimension) < (rate * 2**16).astype(np.int32)
-    from_donor.put(np.arange(0, points.size, dimension) + _draw(dimension, size, rng), True)
+    from_donor.put(np.arange(0, points.size, dimension) + draw(dimension, size, rng), True)
     return np.where(from_donor, donors, points)
 
 
-def _draw(bound: int, count: int, rng: Generator) -> Indices:
+def draw(bound: int, count: int, rng: Generator) -> Indices:
     """Whole numbers below `bound`; for few of them, several times faster than `rng.integers`."""
     return (rng.random(count) * bound).astype(np.intp)
 
@@ -78,9 +75,9 @@ def _differences(points: Array, bases: Indices, rng: Generator) -> Array:
     own = np.arange(size)
     # Draw offsets from the individual in a range shortened by those taken, then step over the taken ones.
     u = (bases - own) % size
-    v = 1 + _draw(size - 2, size, rng)
+    v = 1 + draw(size - 2, size, rng)
     v += v >= u
-    w = 1 + _draw(size - 3, size, rng)
+    w = 1 + draw(size - 3, size, rng)
     w += w >= np.minimum(u, v)
     w += w >= np.maximum(u, v)
     return points.take(own + v, axis=0, mode="wrap") - points.take(own + w, axis=0, mode="wrap")
@@ -107,22 +104,19 @@ class Control:
         np.copyto(self._kept, self._tried, where=won[:, None])
 
 
-class DifferentialEvolution:
-    """Proposes a trial for each individual."""
+class DifferentialEvolution(Variation):
+    def __init__(self, points: Array, order: Indices, setting: Setting) -> None:
+        super().__init__(points, order, setting)
+        self._weight = Control(setting.options.weight, len(points), LEAST_WEIGHT, self._rng)
+        self._rate = Control(setting.options.crossover_rate, len(points), 0.0, self._rng)
 
-    def __init__(self, points: Array, toolbox: Toolbox, options: EvolutionOptions, rng: Generator) -> None:
-        self._toolbox = toolbox
-        self._rng = rng
-        self._weight = Control(options.weight, len(points), LEAST_WEIGHT, rng)
-        self._rate = Control(options.crossover_rate, len(points), 0.0, rng)
-
-    def propose(self, points: Array, order: Indices, confine: Callable[[Array, Array], Array]) -> Array:
+    def propose(self, points: Array, order: Indices, confine: Confine) -> Array:
         toolbox, rng = self._toolbox, self._rng
         bases = toolbox.pick_bases(points, order, rng)
         donors = toolbox.make_donors(points, bases, order, self._weight.draw(rng), rng)
         trials = toolbox.cross(points, donors, self._rate.draw(rng), rng)
         return confine(trials, points.take(bases, axis=0))
 
-    def learn(self, won: Mask) -> None:
-        self._weight.learn(won)
-        self._rate.learn(won)
+    def learn(self, selection: Selection) -> None:
+        self._weight.learn(selection.won)
+        self._rate.learn(selection.won)

@@ -7,6 +7,12 @@ from evolution.population import Population
 
 # Generations between two hops, and about as many as one costs.
 PERIOD = 4
+# A run that takes no immigrants cannot build on the hops, and has one only after this many generations.
+LONG_PERIOD = 32
+# Where algorithms take turns, a hop counts as one generation for each so many variables, up to a ceiling.
+# That is about its cost, since the local solver's second derivatives take a pass over the function for each
+# variable.
+VARIABLES_PER_GENERATION, HIGHEST_COST = 3, 12
 
 
 class Hopper:
@@ -25,8 +31,9 @@ class Hopper:
     def hop(self) -> Array | None:
         """The point reached, which has challenged the worst individual. It is nearly feasible."""
         population = self._population
-        self._due = population.generations + PERIOD
+        self._due = population.generations + (PERIOD if population.takes_immigrants else LONG_PERIOD)
         best = population.points[0]
+        population.shorten_turn(min(len(best) / VARIABLES_PER_GENERATION, HIGHEST_COST))
         start = population.kicked(best) if best.tobytes() == self._settled else best
         self._settled = best.tobytes()
         if (landing := self._descend(start)) is not None:

@@ -24,6 +24,8 @@ class Algorithm(StrEnum):
     AUTO = "auto"
     DE = "de"
     PSO = "pso"
+    L_SHADE = "l-shade"
+    CMA_ES = "cma-es"
 
 
 class Mutation(StrEnum):
@@ -65,6 +67,8 @@ class Initialization(StrEnum):
 OPERATORS = {
     Algorithm.DE: {"sample", "confine", "pick_bases", "make_donors", "cross", "select", "mutate", "mate"},
     Algorithm.PSO: {"sample", "confine", "pick_guides"},
+    Algorithm.L_SHADE: {"sample", "confine"},
+    Algorithm.CMA_ES: {"sample", "confine"},
 }
 # The options that only one algorithm has, and those that only the algorithms which sample have.
 OWN_OPTIONS = {
@@ -87,9 +91,9 @@ class EvolutionOptions:
     workers: int = 1
     toolbox: Toolbox | None = None
 
-    # Differential evolution. Left None, W and CR adapt themselves.
-    mutation: Mutation = Mutation.RAND
-    base: Base = Base.RANDOM
+    # Differential evolution. Left None, it is rand/1 on random bases, and W and CR adapt themselves.
+    mutation: Mutation | None = None
+    base: Base | None = None
     weight: float | None = None
     crossover_rate: float | None = None
 
@@ -123,17 +127,24 @@ class EvolutionOptions:
         """The one that is named, or that another option belongs to. None leaves the choice to the problem."""
         if self.algorithm is not Algorithm.AUTO:
             return self.algorithm
-        given = {each.name for each in fields(self) if getattr(self, each.name) != each.default}
-        operators = set(self.own_operators)
+        given, operators = self._given(), set(self.own_operators)
         for algorithm, other in ((Algorithm.DE, Algorithm.PSO), (Algorithm.PSO, Algorithm.DE)):
             if given & OWN_OPTIONS[algorithm] or operators & (OPERATORS[algorithm] - OPERATORS[other]):
                 return algorithm
-        return Algorithm.DE if given & SAMPLING_OPTIONS else None
+        return Algorithm.DE if operators else None
+
+    @property
+    def asks_for_sampling(self) -> bool:
+        """Whether an option is set that only a population of plain points can heed."""
+        return self.implied_algorithm is not None or bool(self._given() & SAMPLING_OPTIONS)
 
     @property
     def own_operators(self) -> list[str]:
         """The names that the user has registered in `toolbox`."""
         return [] if self.toolbox is None else sorted(vars(self.toolbox).keys() - vars(Toolbox()).keys())
+
+    def _given(self) -> set[str]:
+        return {each.name for each in fields(self) if getattr(self, each.name) != each.default}
 
 
 _CHECKS: dict[str, Check] = {
@@ -144,8 +155,8 @@ _CHECKS: dict[str, Check] = {
     "constraint_rule": partial(choice, choices=ConstraintRule),
     "polish": flag,
     "workers": whole,
-    "mutation": partial(choice, choices=Mutation),
-    "base": partial(choice, choices=Base),
+    "mutation": optional(partial(choice, choices=Mutation)),
+    "base": optional(partial(choice, choices=Base)),
     "weight": optional(positive),
     "crossover_rate": optional(fraction),
     "neighbourhood": partial(choice, choices=Neighbourhood),

@@ -5,27 +5,14 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from evolution.differential import DifferentialEvolution
-from evolution.landscape import Array, Encoding, Indices, Landscape
+from evolution.algorithm import Setting
+from evolution.landscape import Array, Encoding, Landscape
 from evolution.options import Algorithm, BoundHandling, EvolutionOptions
-from evolution.ranking import WORST, Ranking, Scores
-from evolution.swarm import ParticleSwarm
+from evolution.portfolio import VARIATIONS, Portfolio
+from evolution.ranking import PRECISION, WORST, Ranking, Scores
+from evolution.run import Run
 from evolution.toolbox import build_toolbox
 
-ALGORITHMS: dict[Algorithm, type[DifferentialEvolution | ParticleSwarm]] = {
-    Algorithm.DE: DifferentialEvolution,
-    Algorithm.PSO: ParticleSwarm,
-}
-# A smaller relative gain is no progress.
-PRECISION = 1e-9
-# A run is over when its median individual has made no progress for this many generations.
-STAGNATION = 60
-# Unless its size is set, the first run has so many individuals for each variable, within these limits.
-SIZE_PER_VARIABLE, FIRST_SIZES = 20, (40, 200)
-# Each of the first restarts enlarges it by this factor, up to a ceiling, so that it searches more widely.
-GROWTH, GROWING_RESTARTS, LARGEST_SIZE = 1.3, 10, 400
-# With more genes than this in all, one generation would outlast a short time limit.
-MOST_GENES, SMALLEST_SIZE = 400_000, 8
 # The share of kicks that draw variables anew.
 REDRAWING = 0.6
 
@@ -33,7 +20,7 @@ REDRAWING = 0.6
 class Population:
     """`best` and `standing` are those of the best point ever seen, in any run.
 
-    `starts` are points (k × n) that the first run includes.
+    `starts` are points (k × n) that the first run includes. Where algorithms take turns, each keeps its run.
     """
 
     def __init__(
@@ -45,51 +32,56 @@ class Population:
         self._toolbox = build_toolbox(options, landscape)
         self._encoding = Encoding(landscape.domain, landscape.integer)
         self._penalizes = options.bound_handling is BoundHandling.PENALTY
+        self._portfolio = Portfolio(options, len(landscape.domain))
+        self._runs: dict[Algorithm, Run] = {}
+        self._run: Run
         self.generations = self.evaluations = self.restarts = self.improved_at = 0
         self.best: Array | None = None
         self.standing = self._last_gain = WORST
+        # The best point of this turn. It is no individual if it came to a run that takes no immigrants.
+        self._leader: Array | None = None
+        self._leading = WORST
         with np.errstate(all="ignore"):
             self._start(starts)
 
     @property
     def size(self) -> int:
-        return len(self._genes)
+        return len(self._run.genes)
 
     @property
     def points(self) -> Array:
         """The individuals (k × n), best first."""
         with np.errstate(all="ignore"):
-            return self._encoding.decode(self._genes[self._ranking.order(self._scores)])
+            points = self._encoding.decode(self._run.genes[self._run.order()])
+        if self._leader is not None and not self._run.takes_immigrants:
+            points[0] = self._leader
+        return points
 
     def snapshot(self) -> Array:
         """The individuals in no order. Unlike the other methods, it may be called from another thread."""
-        return self._encoding.decode(self._genes.copy())
+        return self._encoding.decode(self._run.genes.copy())
 
     @property
     def converged(self) -> bool:
         """Whether the current run is over, so that the next step begins another."""
-        return self.generations - self._moved_at >= STAGNATION
+        return self._run.has_ended
+
+    @property
+    def takes_immigrants(self) -> bool:
+        """Whether points from outside can become individuals of the current run."""
+        return self._run.takes_immigrants
+
+    def shorten_turn(self, generations: float) -> None:
+        """Counts other work towards the turn of the algorithm that it was done for."""
+        self._portfolio.shorten_turn(generations)
 
     def step(self) -> None:
-        """One generation: each individual meets a trial, and the better of the two stays."""
-        converged = self.converged
+        """One generation. Where algorithms take turns, it is as many of theirs as make up the usual size."""
         self.generations += 1
+        enough = self.evaluations + self._portfolio.least_generation(self.evaluations)
         with np.errstate(all="ignore"):
-            if converged:
-                self.restarts += 1
-                self._start(None)
-                return
-            self._ranking.shrink(self._scores)
-            order = self._ranking.order(self._scores)
-            self._note_progress(order)
-            trials = self._algorithm.propose(self._genes, order, self._confine)
-            scores = self._score(trials)
-            won = self._ranking.wins(scores, self._scores)
-            self._algorithm.learn(won)
-            np.copyto(self._genes, trials, where=won[:, None])
-            np.copyto(self._scores.values, scores.values, where=won)
-            if scores.excess.size:
-                np.copyto(self._scores.excess, scores.excess, where=won[:, None])
+            while self.evaluations < enough:
+                self._advance()
 
     def evaluate(self, points: Array) -> tuple[Array, Array]:
         """As the landscape does. The points count in `evaluations`."""
@@ -98,16 +90,15 @@ class Population:
 
     def welcome(self, points: Array, only_best: bool = False) -> int:
         """Let each point, or only the best, challenge one of the worst individuals. Counts the winners."""
-        genes = self._encoding.decode(points[: self.size // 2])
+        genes, leading = self._encoding.decode(points[: self.size // 2]), self._leading
         with np.errstate(all="ignore"):
-            scores = self._score(genes)
+            scores = self._run.score(genes)
+            if not self._run.takes_immigrants:
+                return int(self._leading < leading)
             if only_best:
                 best = np.array([scores.best()])
                 genes, scores = genes[best], scores.rows(best)
-            places = self._ranking.order(self._scores)[::-1][: len(genes)]
-            winners = np.flatnonzero(self._ranking.wins(scores, self._scores.rows(places)))
-        self._replace(places[winners], genes[winners], scores.rows(winners))
-        return len(winners)
+            return self._run.challenge(genes, scores)
 
     def kicked(self, x: Array) -> Array:
         """x with up to three adjacent variables drawn anew, or moved along a difference of individuals."""
@@ -115,73 +106,66 @@ class Population:
             if self._rng.random() < REDRAWING:
                 first, count = self._rng.integers(len(x)), self._rng.integers(1, 4)
                 genes, places = x.copy(), slice(first, first + count)
-                genes[places] = self._toolbox.sample(self._encoding.domain, 1, self._rng)[0][places]
+                genes[places] = self._sample(1)[0][places]
             else:
-                a, b = self._rng.choice(self._genes, 2)
+                a, b = self._rng.choice(self._run.genes, 2)
                 genes = x + self._rng.random() / 2 * (a - b)
             return self._encoding.decode(genes)
 
     def narrow(self, domain: Array) -> None:
         """Search only this domain from now on. The individuals outside it start again inside."""
         self._encoding = Encoding(domain, self._landscape.integer)
-        low, high = self._encoding.domain.T
-        stray = (self._genes < low) | (self._genes > high)
-        places = np.flatnonzero(stray.any(axis=1))
-        if len(places):
-            with np.errstate(all="ignore"):
-                fresh = self._toolbox.sample(self._encoding.domain, len(places), self._rng)
-                genes = np.where(stray[places], fresh, self._genes[places])
-                self._replace(places, genes, self._score(genes))
-            self._median, self._moved_at = WORST, self.generations
+        self._leader, self._leading = None, WORST
+        with np.errstate(all="ignore"):
+            for run in self._runs.values():
+                run.confine_to(self._encoding.domain, self._sample)
+
+    def _advance(self) -> None:
+        before = self._portfolio.algorithm
+        algorithm = self._portfolio.choose(self.evaluations, self._run.has_ended)
+        run = self._runs.get(algorithm)
+        if algorithm is not before or run is None or run.has_ended:
+            self._leader, self._leading = None, WORST
+        if run is None or run.has_ended:
+            self.restarts += run is not None
+            self._start(None)
+        else:
+            self._run = run
+            run.step(self._confine)
 
     def _start(self, starts: Array | None) -> None:
         known = np.empty((0, len(self._landscape.domain))) if starts is None else np.atleast_2d(starts)
-        genes = np.array(self._toolbox.sample(self._encoding.domain, self._size(len(known)), self._rng))
-        genes[: len(known)] = self._encoding.decode(known[: len(genes)])
-        self._genes: Array = genes
+        size, budget = self._portfolio.plan_run(self.evaluations, len(known))
+        genes = self._sample(size)
+        genes[: len(known)] = self._encoding.decode(known[:size])
         ranges = self._landscape.ranges
         if self._penalizes:
             ranges = np.vstack([ranges, [-math.inf, 0.0]])
-        self._ranking = Ranking(ranges, self._options.constraint_rule)
-        self._scores = self._score(self._genes)
-        algorithm = ALGORITHMS[self._options.implied_algorithm or Algorithm.DE]
-        self._algorithm = algorithm(self._genes, self._toolbox, self._options, self._rng)
-        self._median, self._moved_at = WORST, self.generations
+        ranking, algorithm = Ranking(ranges, self._options.constraint_rule), self._portfolio.algorithm
+        setting = Setting(self._options, self._toolbox, self._rng, self._encoding.domain, budget)
+        self._run = self._runs[algorithm] = Run(VARIATIONS[algorithm], genes, ranking, self._score, setting)
 
-    def _size(self, known: int) -> int:
-        if self._options.population is not None:
-            return self._options.population
-        affordable = max(MOST_GENES // max(len(self._landscape.domain), 1), SMALLEST_SIZE)
-        first = np.clip(SIZE_PER_VARIABLE * len(self._landscape.domain), *FIRST_SIZES)
-        return min(
-            max(int(first * GROWTH ** min(self.restarts, GROWING_RESTARTS)), known), LARGEST_SIZE, affordable
-        )
+    def _sample(self, count: int) -> Array:
+        return np.array(self._toolbox.sample(self._encoding.domain, count, self._rng))
 
     def _confine(self, trials: Array, origins: Array) -> Array:
         confined: Array = self._toolbox.confine(trials, origins, self._encoding.domain, self._rng)
         return confined
 
-    def _score(self, genes: Array) -> Scores:
+    def _score(self, genes: Array, ranking: Ranking) -> Scores:
         """Evaluate, never outside the bounds, and keep the record."""
         points = self._encoding.decode(genes)
         values, bodies = self.evaluate(points)
         if self._penalizes:
             overshoot = np.abs(genes - np.clip(genes, *self._encoding.domain.T)).sum(axis=1)
             bodies = np.column_stack([bodies, overshoot])
-        scores = self._ranking.score(values, bodies)
+        scores = ranking.score(values, bodies)
         best = scores.best()
-        if (standing := scores.standing(best)) < self.standing:
+        if (standing := scores.standing(best)) < self._leading:
+            self._leader, self._leading = points[best], standing
+        if standing < self.standing:
             self.best, self.standing = points[best], standing
             if standing.clearly_beats(self._last_gain, PRECISION):
                 self._last_gain, self.improved_at = standing, self.generations
+                self._portfolio.note_record(self.evaluations)
         return scores
-
-    def _replace(self, places: Indices, genes: Array, scores: Scores) -> None:
-        self._genes[places] = genes
-        self._scores.values[places] = scores.values
-        self._scores.excess[places] = scores.excess
-
-    def _note_progress(self, order: Indices) -> None:
-        median = self._scores.standing(order[len(order) // 2])
-        if median.clearly_beats(self._median, PRECISION):
-            self._median, self._moved_at = median, self.generations

@@ -1,6 +1,7 @@
 """Direct constraint handling: objective and violations are compared apart, with no weight to tune."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from evolution.options import ConstraintRule
 
 # A generation may multiply the equalities' tolerance by this.
 SHRINKAGE = 0.9
+# A smaller relative gain is no progress. Values that differ by less than LEVEL are alike but for rounding.
+PRECISION, LEVEL = 1e-9, 1e-13
 
 
 class Standing(NamedTuple):
@@ -43,6 +46,12 @@ class Scores(NamedTuple):
         if not self.excess.size:
             return int(self.values.argmin())
         return int(np.lexsort((self.values, self.excess.sum(axis=1)))[0])
+
+    def are_level(self, earlier: Iterable[float] = ()) -> bool:
+        """Whether the points, and these sums of a value and a violation, are all alike."""
+        totals = np.concatenate([self.values + self.excess.sum(axis=1), list(earlier)])
+        least = totals.min()
+        return bool(least == math.inf or totals.max() - least <= LEVEL * max(abs(least), 1e-30))
 
     def rows(self, indices: Indices) -> "Scores":
         return Scores(self.values[indices], self.excess[indices])

@@ -1,13 +1,10 @@
 """Particle swarm optimization (Kennedy and Eberhart). The population's points are the particles' memories."""
 
-from collections.abc import Callable
-
 import numpy as np
-from deap.base import Toolbox
 from numpy.random import Generator
 
-from evolution.landscape import Array, Indices, Mask
-from evolution.options import EvolutionOptions
+from evolution.algorithm import Confine, Setting, Variation
+from evolution.landscape import Array, Indices
 
 
 def global_best(points: Array, order: Indices, rng: Generator) -> Indices:
@@ -24,17 +21,16 @@ def local_best(points: Array, order: Indices, rng: Generator, neighbours: int = 
     return guides
 
 
-class ParticleSwarm:
+class ParticleSwarm(Variation):
     """V ← inertia V + alpha (own best − X) + beta (guide's best − X), then X ← X + V."""
 
-    def __init__(self, points: Array, toolbox: Toolbox, options: EvolutionOptions, rng: Generator) -> None:
-        self._toolbox = toolbox
-        self._options = options
-        self._rng = rng
+    def __init__(self, points: Array, order: Indices, setting: Setting) -> None:
+        super().__init__(points, order, setting)
+        self._options = setting.options
         self._positions = points.copy()
-        self._velocities = (rng.permutation(points) - points) / 2
+        self._velocities = (self._rng.permutation(points) - points) / 2
 
-    def propose(self, points: Array, order: Indices, confine: Callable[[Array, Array], Array]) -> Array:
+    def propose(self, points: Array, order: Indices, confine: Confine) -> Array:
         guides = points[self._toolbox.pick_guides(points, order, self._rng)]
         alpha, beta = self._options.attraction * self._rng.random((2, *points.shape))
         here = self._positions
@@ -43,6 +39,3 @@ class ParticleSwarm:
         # The step really taken, so that a particle does not keep pushing against a bound.
         self._velocities = self._positions - here
         return self._positions
-
-    def learn(self, won: Mask) -> None:
-        """A particle flies on, whether or not it has improved its memory."""

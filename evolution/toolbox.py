@@ -45,8 +45,8 @@ def build_toolbox(options: EvolutionOptions, landscape: Landscape) -> Toolbox:
     toolbox = Toolbox()
     toolbox.register("sample", sampling.sample, design=DESIGNS[options.initialization])
     toolbox.register("confine", CONFINEMENTS[options.bound_handling])
-    toolbox.register("pick_bases", BASES[options.base])
-    toolbox.register("make_donors", MUTATIONS[options.mutation])
+    toolbox.register("pick_bases", BASES[options.base or Base.RANDOM])
+    toolbox.register("make_donors", MUTATIONS[options.mutation or Mutation.RAND])
     toolbox.register("cross", differential.binomial)
     local = options.neighbourhood is Neighbourhood.LOCAL
     ring = partial(swarm.local_best, neighbours=options.neighbours)

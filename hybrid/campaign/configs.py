@@ -14,6 +14,7 @@ from option_checks import flag, text
 
 OWN_SOLVER = "hybrid"
 _OPTIONS = [each.name for each in fields(Settings)]
+_FIRST_DEFAULTS = (("algorithm", "de"), ("mutation", "rand"), ("base", "random"))
 KEYS = ("solver", "config", "maximize", *_OPTIONS)
 
 
@@ -32,9 +33,9 @@ class Config:
 
     @property
     def keyed_options(self) -> dict[str, Any]:
-        """What a run's key holds. Version 0.1.0 left out `de`, its default, and its runs keep their keys."""
+        """What a run's key holds. Version 0.1.0 left out its own defaults, and its runs keep their keys."""
         evolution = {
-            k: v for k, v in self.options.get("evolution", {}).items() if (k, v) != ("algorithm", "de")
+            k: v for k, v in self.options.get("evolution", {}).items() if (k, v) not in _FIRST_DEFAULTS
         }
         return {k: v for k, v in (self.options | {"evolution": evolution}).items() if k != "evolution" or v}
 

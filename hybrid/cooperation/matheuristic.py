@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from evolution.matheuristic.model import Budget
-from evolution.options import Algorithm
 from evolution.stopping import stop_rules
 from hybrid.cooperation.exchange import Exchange, Side
 from hybrid.cooperation.memetic import COUNTS
@@ -40,7 +39,7 @@ BREEDS = True
 def needs_matheuristic(request: Request) -> bool:
     """Whether the model is large, and so constrained that random points are almost never feasible."""
     options, task = request.settings.evolution, request.task
-    if options.algorithm is not Algorithm.AUTO or options.implied_algorithm is not None:
+    if options.asks_for_sampling:
         return False
     if task.is_black_box or len(task.variables) <= SMALL:
         return False

@@ -193,3 +193,15 @@ def test_solves_run_under_joblib():
     get_reusable_executor().shutdown()  # joblib keeps a thread for its pool
     assert all(each.lower_bound <= centre <= each.upper_bound for centre, each in enumerate(results))
     assert {each.status for each in results} == {"optimal"}
+
+
+def test_a_population_that_improves_takes_the_time_of_a_search_that_does_not():
+    def rest(gaps, improved_at):
+        duty_cycle = DutyCycle(workers=1)
+        for doubling, gap in enumerate(gaps):
+            duty_cycle.note(Step(None, 1900 - gap, ProvenPoint(np.zeros(1), 1900.0), 100 << doubling, 1, 0.0))
+        population = SimpleNamespace(generations=4000, improved_at=improved_at)
+        return duty_cycle.rest(SimpleNamespace(population=population, stalled_effort=900, has_gained=True))
+
+    assert rest([5, 5, 5], improved_at=3000) < 1 < rest([5, 2, 1], improved_at=3000)
+    assert rest([5, 5, 5], improved_at=100) > 1
