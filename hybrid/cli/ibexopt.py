@@ -1,6 +1,6 @@
 """The flags of `ibexopt` that are more than another name for one of ours."""
 
-import math
+import os
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,6 @@ from hybrid.cli.options import Command
 if TYPE_CHECKING:
     from hybrid.inputs.task import Task
     from hybrid.options import Settings
-    from hybrid.progress import Progress
     from hybrid.result import Result
 
 
@@ -41,29 +40,22 @@ def ibexopt_options(command: Command) -> Command:
 def run_to_gaps(
     task: "Task", settings: "Settings", relative: float | None, absolute: float | None, **more: Any
 ) -> "Result":
-    """A solve that ends at whichever of the two gaps it reaches first. Each defaults to `eps_obj`."""
-    from hybrid.observers.messages import MESSAGES
-    from hybrid.result import Status
+    """A solve that ends at whichever of the two gaps it reaches first. Each defaults to the usual one."""
+    from hybrid.formats.checkpoint import read_checkpoint
     from hybrid.solve import run
 
     if relative is None and absolute is None:
         return run(task, settings, **more)
+    # ibexopt relates its gap to the bound that is nearer to zero.
     ratio, width = relative or settings.eps_obj, absolute or settings.tolerance.absolute
-    if settings.eps_abs is not None:
-        return run(task, replace(settings, eps_obj=ratio / (1 + ratio), eps_abs=width), **more)
-
-    def is_reached(now: "Progress | Result") -> bool:
-        nearest_to_zero = max(now.lower_bound, -now.upper_bound, 0.0)
-        return now.x is not None and now.gap <= max(width, ratio * nearest_to_zero) < math.inf
-
-    # A search that closes this gap has reached one of the two. One that refines minimizers must go that far.
-    strict = replace(settings, eps_obj=min(ratio / (1 + ratio), width))
-    if settings.all_minimizers or task.is_system:
-        return run(task, strict, **more)
-    result = run(task, strict, callback=is_reached, **more)
-    if not is_reached(result):
+    asked = replace(settings, eps_obj=ratio / (1 + ratio), eps_abs=width)
+    if (path := more.get("checkpoint")) is not None and os.path.exists(path):
+        # Version 0.1.0 had one tolerance, and saved its checkpoints under the smaller of the two.
+        saved = read_checkpoint(path).identity
+        if (saved.eps_obj, saved.eps_abs) == (min(asked.eps_obj, width), None):
+            asked = replace(settings, eps_obj=saved.eps_obj, eps_abs=None)
+    result = run(task, asked, **more)
+    if settings.eps_abs is not None or not result.success:
         return result
     # Either gap is within the larger tolerance, which is therefore the `eps_obj` that the result meets.
-    met = replace(result.settings, eps_obj=max(ratio, width))
-    message = result.message.replace(MESSAGES[result.status], MESSAGES[Status.OPTIMAL], 1)
-    return replace(result, status=Status.OPTIMAL, success=True, message=message, settings=met)
+    return replace(result, settings=replace(result.settings, eps_obj=max(ratio, width), eps_abs=None))

@@ -143,11 +143,11 @@ class Portfolio:
     def _take_turn(self, seconds: float, nodes: int) -> Step:
         """Goes on with the current turn, as far as the allowance reaches."""
         if self._is_sparse_turn:
-            assert self._sparse is not None
-            step = self._sparse_step = self._sparse.advance(
-                seconds, nodes, self._turn_end - self._sparse.work
-            )
-            is_over, work = self._sparse.work >= self._turn_end, self._sparse.work
+            if self._sparse is None and not nodes:  # An empty slice, as after Ctrl-C, must return at once.
+                return self._sparse_step
+            sparse = self._sparse = self._sparse or self._start_sparse()
+            step = self._sparse_step = sparse.advance(seconds, nodes, self._turn_end - sparse.work)
+            is_over, work = sparse.work >= self._turn_end, sparse.work
         else:
             nodes = min(nodes, self._turn_end - self._general_step.nodes)
             step = self._general_step = self._general.advance(seconds, nodes)
@@ -170,14 +170,15 @@ class Portfolio:
             affordable = TURN * general.nodes // (1 + self._turn_start)
             self._turn_end = general.nodes + 1 + min(affordable, 4 * general.nodes)
             return
-        if self._sparse is None:
-            self._sparse = self._make_sparse()
-            if self._frontier is not None:
-                self._sparse.resume(self._frontier)
-            self._sparse.tighten(self._incumbent)
-            self._frontier = None
-        self._turn_start = self._sparse.work
+        self._turn_start = 0 if self._sparse is None else self._sparse.work
         self._turn_end = self._turn_start + (TURN if self._favours_sparse else TURN // 4)
+
+    def _start_sparse(self) -> SparseSearch:
+        sparse = self._make_sparse()
+        if self._frontier is not None:
+            sparse.resume(self._frontier)
+        sparse.tighten(self._incumbent)
+        return sparse
 
     def _sparse_share(self) -> float:
         bounds = self._general_step.lower_bound, self._sparse_step.lower_bound
