@@ -12,6 +12,8 @@ from interval.near_miss import find_near_miss, inequalities
 
 # A message names no more variables than this.
 NAMED_VARIABLES = 5
+# Until this many boxes have been searched, an infinite bound says nothing about the model.
+FIRST_NODES = 20
 # The look for a near miss gets these nodes and seconds, and this share of the solve's own on top.
 LOOK_NODES, LOOK_SECONDS, LOOK_SHARE = 64, 0.25, 0.05
 
@@ -28,7 +30,7 @@ def advise_on_gap(state: SolveState, status: Status) -> str | None:
     if state.incumbent is None:
         return "try a feasible x0, or wider tolerances eps_eq and eps_ineq"
     lower, upper = state.step.lower_bound, state.incumbent.value
-    if lower == -math.inf and state.step.nodes > 1:
+    if lower == -math.inf and state.step.nodes > FIRST_NODES:
         return "some box has no finite bound, as at a pole or an overflow, so keep the variables away from it"
     if lower == -math.inf:
         return "the search had hardly begun, so allow it more"

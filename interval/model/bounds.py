@@ -6,6 +6,7 @@ from typing import Any
 from interval._core import Interval
 from interval.model.errors import ModelError
 from interval.model.model import Variable
+from interval.model.rational import ends
 from interval.model.tracing.term import Term, exact
 from interval.polling import poll
 
@@ -39,7 +40,7 @@ def _ends(bound: Any, default: float) -> tuple[float, float]:
         raise ModelError("a bound must be a constant. State any other bound as a constraint.")
     value = default if bound is None else bound.node.value if isinstance(bound, Term) else exact(bound)
     if not isinstance(value, float):
-        return Interval(value).lo, Interval(value).hi
+        return (value.lo, value.hi) if isinstance(value, Interval) else ends(value)
     if math.isnan(value):
         raise ModelError("a bound is NaN. For no bound, give None or an infinity.")
     return float(value), float(value)
