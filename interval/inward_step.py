@@ -14,7 +14,9 @@ LEAST_MARGIN = 1e-3  # well above the solver's tolerance
 LONGEST_STEP = 1e6
 REWARD = 1e4  # for a unit of margin, where a unit of step costs 1
 # The solver returns after so many iterations, so that the time limit and Ctrl-C are seen.
-SLICE, MOST_SLICES = 500, 100
+SLICE = 500
+# A program that needs more iterations than this for each row is too ill-conditioned to give a useful step.
+ITERATIONS_PER_ROW = 3
 
 
 class Step(NamedTuple):
@@ -44,7 +46,7 @@ def inward_step(
     noise = np.ptp(values, axis=1) + 2**-53 * np.bincount(
         rows, np.abs(slopes * (x / np.maximum(1.0, np.abs(x)))[columns]), count
     )
-    room = (model.ranges - values.mean(axis=1)[:, None]) / lengths[:, None]
+    room = (model.ranges - model.precise_values(x)[:, None]) / lengths[:, None]
     half_band = np.ptp(model.ranges, axis=1) / 2 / lengths
     margins = np.minimum(caution * noise / lengths, half_band)
     movable = (lengths > 0) & np.isfinite(model.ranges).any(axis=1)
@@ -112,7 +114,7 @@ def _minimize(
     # HiGHS keeps one pool for each calling thread, and refuses to run on a pool of another size.
     highspy.Highs.resetGlobalScheduler(True)
     try:
-        for _ in range(MOST_SLICES):
+        for _ in range(2 + ITERATIONS_PER_ROW * len(ranges) // SLICE):
             highs.setOptionValue("time_limit", highs.getRunTime() + seconds_left())
             highs.run()
             if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:

@@ -14,7 +14,13 @@ _steps = count()
 
 def poll() -> None:
     """Called once for each node or variable that a pass deals with."""
-    if next(_steps) % STEPS_PER_CHECK == 0 and (check := _check.get()) is not None:
+    if next(_steps) % STEPS_PER_CHECK == 0:
+        poll_now()
+
+
+def poll_now() -> None:
+    """For a pass whose steps are long."""
+    if (check := _check.get()) is not None:
         check()
 
 

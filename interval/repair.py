@@ -12,11 +12,13 @@ from functools import partial
 import numpy as np
 
 from interval import _core
-from interval.inward_step import inward_step
+from interval.inward_step import Step, inward_step
 from interval.program import Array, Program, ProvenPoint
 from interval.sparse import SparseProgram
 
-ROUNDS = 7
+ROUNDS = 8
+# Leaves a few bits of a double for the sums, and moves a variable far less than the band of an equality.
+GRID_BITS = 46
 
 
 class Repair:
@@ -49,5 +51,21 @@ class Repair:
             step = inward_step(model, box, x, values, 2.0 ** (1 + attempt), self._seconds_left)
             if step is None:
                 break
-            x = step.x
+            moved = step.x if attempt % 3 else self._onto_grid(step, box)
+            if attempt % 3 == 0 and (moved == x).all():
+                break
+            x = moved
         return self._program.prove(x)
+
+    def _onto_grid(self, step: Step, box: Array) -> Array:
+        """An implicit equality has no band, so its variables become short fractions, whose sums are exact.
+
+        The next step is then a whole number of the grid's units too, if the coefficients are plain.
+        """
+        (rows, columns), x = self._model.jacobian_pattern, step.x
+        tight = step.tight[rows] & ((box[:, 0] < x) & (x < box[:, 1]))[columns]
+        largest = np.max(np.abs(x[columns[tight]]), initial=1.0)
+        unit = 2.0 ** (math.ceil(math.log2(largest)) - GRID_BITS)
+        moved = x.copy()
+        moved[columns[tight]] = np.rint(x[columns[tight]] / unit) * unit
+        return np.clip(moved, *box.T)

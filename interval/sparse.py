@@ -45,6 +45,10 @@ class SparseProgram:
     def values(self, x: Array) -> Array:
         return self._core.values(x)
 
+    def precise_values(self, x: Array) -> Array:
+        """With less rounding error in sums and products, on most processors."""
+        return self._core.precise_values(x)
+
     def jacobian(self, x: Array) -> Array:
         return self._core.jacobian(x)
 
@@ -63,6 +67,10 @@ class SparseProgram:
     def fix(self, box: Array, order: NDArray[np.intp], target: Array) -> Array:
         """Fixes variables of a propagated box in turn, near the target. One that fits nowhere stays free."""
         return self._core.fix(box, order.astype(np.int32), target)
+
+    def anneal(self, box: Array, start: Array, first: float, last: float, work: int, seed: int) -> Array:
+        """`core/upper/annealing.hpp` describes it."""
+        return self._core.anneal(box, start, first, last, work, seed)
 
     def collapse(self, box: Array) -> Array:
         """Fixes each variable that has almost no room: at 0 or a bound if it can be, else in the middle."""

@@ -8,32 +8,48 @@ from numpy.random import Generator
 
 from evolution.landscape import Array, Indices
 from evolution.matheuristic.cuts import OuterApproximation, exclude
-from evolution.matheuristic.descent import descend
+from evolution.matheuristic.decoder import Decoder
 from evolution.matheuristic.milp import Milp, Outcome
-from evolution.matheuristic.model import Budget, LinearModel, SparseModel, is_free
-from evolution.matheuristic.neighbourhoods import random_point
+from evolution.matheuristic.model import Budget, LinearModel, SparseModel, is_free, violation
+from evolution.matheuristic.starts import random_start
+from evolution.ranking import Standing
 
 CONVEXITY_SAMPLES = 8
-# A linear model has tangents at so many of the latest local solutions, and excludes so many assignments.
-TANGENT_POINTS, NO_GOODS = 8, 40
+# A linear model has tangents at so many of the latest solutions of relaxations, and decoded points.
+RELAXED_TANGENTS, DECODED_TANGENTS = 2, 6
+# A linear model must promise this relative gain.
+LEAST_GAIN = 2e-5
 # A dive fixes this share of the fractional integers between two descents, and rounds what is left at its end.
 DIVE_SHARE, DIVE_DEPTH, DIVE_ITERATIONS = 0.35, 6, 80
 INTEGRAL = 1e-3
+# A dive whose descent ends with this violation has fixed too much, and more descents would be wasted.
+DEAD_END = 0.1
+# HiGHS cannot be stopped in its first linear program, which takes long if the nonlinear terms bring more
+# nonzeros than this. The limit grows with the work done.
+ENVELOPE_SIZE = 10_000
 # In a linear model an unbounded variable stays within this many times the size of the points.
 REACH = 1e3
 
 
 class Completion:
-    def __init__(self, model: SparseModel, root: Array, budget: Budget, rng: Generator) -> None:
+    """`relaxed` holds points whose integers need not be whole, where tangents are worth having."""
+
+    def __init__(
+        self, model: SparseModel, root: Array, decoder: Decoder, budget: Budget, rng: Generator
+    ) -> None:
         self._model, self._budget, self._rng = model, budget, rng
-        samples = np.array([random_point(root, rng) for _ in range(CONVEXITY_SAMPLES)])
+        self._solver, self._recent = decoder.solver, decoder.recent
+        samples = np.array([random_start(root, rng) for _ in range(CONVEXITY_SAMPLES)])
         self._outer = OuterApproximation(model, samples)
-        self.tangent_points: deque[Array] = deque(maxlen=TANGENT_POINTS)
-        self.tried: deque[Array] = deque(maxlen=NO_GOODS)
+        self.relaxed: deque[Array] = deque(maxlen=RELAXED_TANGENTS)
 
     def round(self, box: Array, guide: Array) -> Array:
         """Rounding with propagation. The box has been propagated."""
-        return np.clip(guide, *self._model.fix(box, self._rounding_order(box, guide), guide).T)
+        return np.clip(guide, *self.fix(box, guide, by=guide).T)
+
+    def fix(self, box: Array, target: Array, by: Array) -> Array:
+        """Fixes the integers near the target, first those that are most decided in `by`."""
+        return self._model.fix(box, self._rounding_order(box, by), target)
 
     def dive(self, box: Array, guide: Array) -> Array:
         """Fixes the integers that are nearest to decided, descends on the rest, and so on."""
@@ -46,13 +62,15 @@ class Completion:
             box = model.fix(box, fractional[: math.ceil(DIVE_SHARE * len(fractional))], x)
             if not (is_free(box) & model.integer).any():
                 break
-            x = descend(model, box, x, self._budget, DIVE_ITERATIONS)
+            x = self._solver.descend(box, x, DIVE_ITERATIONS)
+            if violation(model, model.values(x)) > DEAD_END:
+                break
         return self.round(box, x)
 
     def project(self, box: Array, x: Array) -> Array:
         """The nonlinear half of the feasibility pump: a point of the relaxation near these integers."""
-        nearest = descend(self._model, box, x, self._budget, DIVE_ITERATIONS, target=x)
-        self.tangent_points.append(nearest)
+        nearest = self._solver.descend(box, x, DIVE_ITERATIONS, target=x)
+        self.relaxed.append(nearest)
         return nearest
 
     def nearest(self, box: Array, guide: Array, work: float) -> Outcome:
@@ -68,8 +86,14 @@ class Completion:
         )
         return self._solve(milp, work, patience=0.0)
 
-    def optimize(self, box: Array, guide: Array, cutoff: float, work: float, local: bool = False) -> Outcome:
-        """The best integers for a relaxation or, if `local`, for the model's tangents at the guide."""
+    def optimize(
+        self, box: Array, guide: Array, rival: Standing, work: float, local: bool = False
+    ) -> Outcome:
+        """The best integers for a relaxation or, if `local`, for the model's tangents at the guide.
+
+        They must beat a feasible rival. With an infeasible one, the tangents may be missed at a cost.
+        """
+        cutoff = math.inf if rival.violation else rival.value - LEAST_GAIN * max(0.01, abs(rival.value))
         if (milp := self._linear_model(box, guide, cutoff, local)) is None:
             return Outcome([], True)
         if local and cutoff == math.inf:
@@ -85,7 +109,7 @@ class Completion:
         return free[np.argsort(-merit * self._rng.uniform(0.9, 1.0, len(free)), kind="stable")]
 
     def _linear_model(self, box: Array, guide: Array, cutoff: float, local: bool) -> Milp | None:
-        points = np.array([guide, *self.tangent_points])
+        points = np.array([guide, *self.relaxed, *list(self._recent)[-DECODED_TANGENTS:]])
         reach = REACH * (1 + np.abs(points).max(axis=0) + np.abs(np.clip(0, *box.T)))
         box = np.where(np.isinf(box), np.column_stack([-reach, reach]), box)
         if (parts := self._model.linearize(box, cutoff, points, local)) is None:
@@ -93,11 +117,13 @@ class Completion:
         linear = LinearModel(*parts)
         milp = Milp.of(linear)
         self._outer.add_to(milp, linear.constants, points)
-        if self.tried:
-            exclude(milp, linear.column_ranges[: len(box)], self._model.integer, np.array(self.tried))
+        if self._recent:
+            exclude(milp, linear.column_ranges[: len(box)], self._model.integer, np.array(self._recent))
         return milp
 
     def _solve(self, milp: Milp, work: float, patience: float, cutoff: float = math.inf) -> Outcome:
+        if milp.envelope_size > ENVELOPE_SIZE * (1 + self._budget.spent / 2):
+            return Outcome([], False)
         solutions, exhausted = milp.solve(
             self._budget, int(self._rng.integers(2**31)), work, patience, cutoff
         )

@@ -29,7 +29,6 @@ class OuterApproximation:
         high[0] = True
         self._convex: Mask = convex & tested & high
         self._curved: Mask = self._convex | (concave & tested & low)
-        self.is_complete = bool((self._curved | model.separable).all())
 
     def add_to(self, milp: Milp, constants: Array, points: Array) -> None:
         """The function's row in the linear model is held on its side of each plane."""

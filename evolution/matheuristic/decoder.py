@@ -1,7 +1,8 @@
 """An individual is an integer assignment and a start. Propagation and local descent decode it."""
 
 import math
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,20 +10,23 @@ from deap.base import Fitness
 from numpy.random import Generator
 
 from evolution.landscape import Array
-from evolution.matheuristic.descent import descend
-from evolution.matheuristic.model import Budget, SparseModel, violation, with_fixed
+from evolution.matheuristic.descent import LocalSolver
+from evolution.matheuristic.model import FEASIBLE, Budget, SparseModel, violation, with_fixed
 from evolution.ranking import WORST, Standing
 
-# A point counts as feasible within this total violation, and is worth a repair within the next.
-FEASIBLE, REPAIRABLE = 1e-5, 1e-3
+# A point is worth a repair within this total violation; while there is no other, within the second.
+REPAIRABLE, LAST_RESORT = 1e-3, 1.0
 # A smaller relative gain is no progress.
 PRECISION = 1e-8
 ITERATIONS = 200
+CONFIRM_WORK = 3e-3
+# So many of a heuristic's starts are decoded, at the most, and so many decoded points are remembered.
+MOST_STARTS, MEMORY = 2, 40
 # A large barrier is the most robust, and a small one stays near its start.
 BARRIERS = (1.0, 0.1, 1e-3)
 
-# Takes a nearly feasible point, and returns the value of a truly feasible one beside it, or None.
-Confirm = Callable[[Array], float | None]
+# Takes a nearly feasible point, and returns a truly feasible one beside it with its value, or None.
+Confirm = Callable[[Array], tuple[Array, float] | None]
 
 
 class Merit(Fitness):  # type: ignore[misc]
@@ -45,56 +49,61 @@ class Individual:
         return self.standing.violation == 0
 
 
+Children = Iterator[Individual]
+
+
 class Decoder:
-    """`best` is the best individual so far. It counts as feasible only if it has been confirmed."""
+    """`standing` is the best so far, which counts as feasible only if it has been confirmed.
+
+    `recent` holds the last points that were decoded.
+    """
 
     def __init__(self, model: SparseModel, confirm: Confirm, budget: Budget, rng: Generator) -> None:
         self._model, self._confirm, self._budget, self._rng = model, confirm, budget, rng
+        self.solver = LocalSolver(model, budget)
         self._seen: set[int] = set()
-        self.best: Individual | None = None
+        self.standing = WORST
+        self.recent: deque[Array] = deque(maxlen=MEMORY)
 
-    @property
-    def standing(self) -> Standing:
-        return WORST if self.best is None else self.best.standing
-
-    def is_new(self, start: Array) -> bool:
-        """Whether these integers have yet to be decoded."""
-        return self._key(start) not in self._seen
+    def decode_new(self, starts: list[Array]) -> Children:
+        """The first few whose integers have not been decoded before, until one is the best so far."""
+        for start in starts[:MOST_STARTS]:
+            if self._key(start) not in self._seen or not self._model.integer.any():
+                yield (child := self.decode(start))
+                if child.is_feasible and child.standing == self.standing:
+                    return
 
     def decode(self, start: Array) -> Individual:
         model = self._model
         start = np.clip(np.where(model.integer, np.rint(start), start), *model.domain.T)
         barrier = BARRIERS[self._rng.integers(len(BARRIERS))] if self._seen else BARRIERS[0]
         self._seen.add(self._key(start))
-        undecoded = self.judge(start)
-        if (box := model.propagate(with_fixed(model.domain, model.integer, start))) is None:
-            return undecoded
-        decoded = self.judge(descend(model, box, start, self._budget, ITERATIONS, barrier))
-        return min(decoded, undecoded, key=lambda each: each.standing)
+        child = self._judge(start)
+        if (box := model.propagate(with_fixed(model.domain, model.integer, start))) is not None:
+            descended = self._judge(self.solver.descend(box, start, ITERATIONS, barrier))
+            child = min(descended, child, key=lambda each: each.standing)
+        self.recent.append(child.x)
+        return child
 
-    def judge(self, x: Array) -> Individual:
-        """The point as it is."""
+    def _judge(self, x: Array) -> Individual:
         values = self._model.values(x)
         self._budget.evaluations += 1
         missed, value = violation(self._model, values), float(values[0])
-        if missed == math.inf:
-            standing = WORST
-        elif missed <= REPAIRABLE and Standing(0.0, value).clearly_beats(self.standing, PRECISION):
-            confirmed = self._confirm(x)
-            self._budget.spend(5e-3 + 1e-6 * self._model.size)
-            standing = (
-                Standing(max(missed, FEASIBLE), value) if confirmed is None else Standing(0.0, confirmed)
-            )
-        else:
-            standing = (
-                Standing(0.0, max(value, self.standing.value))
-                if missed <= FEASIBLE
-                else Standing(missed, value)
-            )
-        individual = Individual(x, standing)
-        if standing < self.standing:
-            self.best = individual
-        return individual
+        standing = Standing(missed, value) if missed < math.inf else WORST
+        if self._is_worth_confirming(missed, value):
+            standing = Standing(max(missed, FEASIBLE), value)
+            if (confirmed := self._confirm(x)) is not None:
+                x, standing = np.clip(confirmed[0], *self._model.domain.T), Standing(0.0, confirmed[1])
+            self._budget.charge(CONFIRM_WORK)
+        elif missed <= FEASIBLE:
+            standing = Standing(0.0, max(value, self.standing.value))
+        self.standing = min(self.standing, standing)
+        return Individual(x, standing)
+
+    def _is_worth_confirming(self, missed: float, value: float) -> bool:
+        if missed <= REPAIRABLE:
+            return Standing(0.0, value).clearly_beats(self.standing, PRECISION)
+        return missed < min(LAST_RESORT, self.standing.violation / 2)
 
     def _key(self, x: Array) -> int:
         return hash(tuple(np.rint(x[self._model.integer]).tolist()))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from evolution.landscape import Array
-from evolution.matheuristic.model import Budget, SparseModel, is_free
+from evolution.matheuristic.model import FEASIBLE, Budget, SparseModel, is_free, violation
 
 # Functions are scaled so that no slope at the start exceeds this, as in Ipopt.
 STEEPEST, LEAST_SCALE = 100.0, 1e-8
@@ -11,63 +11,91 @@ STEEPEST, LEAST_SCALE = 100.0, 1e-8
 NEGLIGIBLE = 1e-7
 # Uno takes a larger bound for a real one, and its barrier would then be vast.
 NO_BOUND = 1e15
-OPTIONS = {
+OPTIONS: dict[str, object] = {
     "logger": "SILENT",
+    "linear_solver": "MUMPS",  # SSIDS, the other one, can end the process.
     "primal_tolerance": 1e-7,
+    "bound_relaxation_factor": 1e-10,  # A long chain of inequalities magnifies what each is allowed.
     "dual_tolerance": 1e-7,
 }
+# The work that the method without second derivatives is charged before it has been tried.
+FIRST_ORDER_HANDICAP = 0.15
+# If that ends within this violation, the other method takes over, with a barrier that keeps it there.
+NEARLY_FEASIBLE, LAST_BARRIER = 0.1, 1e-5
+# A descent may take this much work and a share of all before it, so that a hopeless one leaves time for more.
+LONGEST_WORK = 0.45
 # The work of a call, of each iteration, and in it of each row or column and of each nonzero.
-CALL_WORK, ITERATION_WORK, LINE_WORK, NONZERO_WORK = 1e-3, 2e-4, 1e-6, 3e-7
+CALL_WORK, ITERATION_WORK, LINE_WORK, NONZERO_WORK = 2e-3, 2e-4, 1.5e-6, 4e-7
 
 
 class Undefined(ArithmeticError):
     """Tells Uno to shorten its step."""
 
 
-def descend(
-    model: SparseModel,
-    box: Array,
-    start: Array,
-    budget: Budget,
-    iterations: int,
-    barrier: float = 0.1,
-    target: Array | None = None,
-) -> Array:
-    """Where the solver ends, feasible or not. Integers count as real.
+class LocalSolver:
+    """Descends with second derivatives or, while that reaches feasible points for less work, without them.
 
-    With a `target`, it minimizes the integers' distance from that in place of the objective.
+    Where the curvature is mostly negative, correcting it takes many factorizations and shortens the steps.
     """
-    import unopy
 
-    problem = _Restriction(model, model.collapse(box), start, target)
-    if not len(problem.free) or not problem.is_defined():
-        return problem.x
-    solver = unopy.UnoSolver()
-    solver.set_preset("ipopt")  # The presets with an active set print, and stall on large models.
-    for name, value in {
-        **OPTIONS,
-        **problem.options,
-        "max_iterations": iterations,
-        "barrier_initial_parameter": barrier,
-    }.items():
-        solver.set_option(name, value)
-    solver.set_termination_callback(lambda *iterate: budget.seconds_left() <= 0)
-    try:
-        result = solver.optimize(problem.for_uno())
-    except RuntimeError:  # Uno gives up in this way too.
-        budget.spend(CALL_WORK)
-        return problem.x
-    budget.descents += 1
-    budget.evaluations += result.number_objective_evaluations
-    budget.spend(CALL_WORK + (result.number_iterations + 1) * problem.iteration_work)
-    end = np.array(result.primal_solution)[: len(problem.free)]
-    return problem.at(end) if np.isfinite(end).all() else problem.x
+    def __init__(self, model: SparseModel, budget: Budget) -> None:
+        self._model, self._budget = model, budget
+        self._work = {True: 0.0, False: FIRST_ORDER_HANDICAP}
+        self._successes = {True: 1, False: 1}
+
+    def descend(
+        self, box: Array, start: Array, iterations: int, barrier: float = 0.1, target: Array | None = None
+    ) -> Array:
+        """Where the solver ends, feasible or not. Integers count as real.
+
+        With a `target`, it minimizes the integers' distance from that in place of the objective.
+        """
+        box, spent = self._model.collapse(box), self._budget.spent
+        curved = min(self._work, key=lambda key: self._work[key] / self._successes[key])
+        x = self._run(_Restriction(self._model, box, start, target, curved), iterations, barrier)
+        if not curved and self._violation(x) < NEARLY_FEASIBLE:
+            polished = self._run(
+                _Restriction(self._model, box, x, target, True), iterations // 4, LAST_BARRIER
+            )
+            x = polished if self._violation(polished) < max(self._violation(x), FEASIBLE) else x
+        self._work[curved] += self._budget.spent - spent
+        self._successes[curved] += self._violation(x) < FEASIBLE
+        return x
+
+    def _violation(self, x: Array) -> float:
+        return violation(self._model, self._model.values(x))
+
+    def _run(self, problem: "_Restriction", iterations: int, barrier: float) -> Array:
+        import unopy
+
+        budget = self._budget
+        if not len(problem.free) or not problem.is_defined():
+            return problem.x
+        solver = unopy.UnoSolver()
+        solver.set_preset("ipopt")  # The presets with an active set print, and stall on large models.
+        limits = {"max_iterations": iterations, "barrier_initial_parameter": barrier}
+        for name, value in (OPTIONS | problem.options | limits).items():
+            solver.set_option(name, value)
+        until = budget.spent + LONGEST_WORK + budget.spent / 3
+        solver.set_termination_callback(lambda *iterate: not budget.allows(problem.iteration_work, until))
+        try:
+            result = solver.optimize(problem.for_uno())
+        except RuntimeError:  # Uno gives up in this way too.
+            return problem.x
+        finally:
+            budget.spend(CALL_WORK)
+        budget.descents += 1
+        budget.evaluations += result.number_objective_evaluations
+        end = np.array(result.primal_solution)[: len(problem.free)]
+        return problem.at(end) if np.isfinite(end).all() else problem.x
 
 
 class _Restriction:
     """The model in the variables that a box leaves free, without the constraints that hold all over it."""
 
-    def __init__(self, model: SparseModel, box: Array, start: Array, target: Array | None) -> None:
+    def __init__(
+        self, model: SparseModel, box: Array, start: Array, target: Array | None, curved: bool
+    ) -> None:
         self._model, free = model, is_free(box)
         self.x: Array = np.clip(start, *box.T)
         self.free = np.flatnonzero(free)
@@ -91,11 +119,15 @@ class _Restriction:
         self._scales = np.maximum(STEEPEST / steepest, LEAST_SCALE)
         self._slope_scales = self._scales[rows[kept]]
 
-        first, second = model.hessian_pattern or (rows[:0], rows[:0])
+        first, second = model.hessian_pattern if curved and model.hessian_pattern else (rows[:0], rows[:0])
         self._in_hessian = kept = np.flatnonzero(free[first] & free[second])
         diagonal = np.flatnonzero(self._pulled & (target is not None))
         self._hessian_pattern = [np.append(new_column[each[kept]], diagonal) for each in (first, second)]
-        self.options = {"hessian_model": "LBFGS"} if model.hessian_pattern is None else {}
+        self.options: dict[str, object] = (
+            {"hessian_model": "exact" if model.hessian_pattern else "LBFGS"}
+            if curved
+            else {"hessian_model": "zero"}
+        )
 
         lines = len(self.free) + len(self._rows)
         nonzeros = len(self._in_jacobian) + len(self._in_hessian) + model.size / 10
@@ -130,7 +162,7 @@ class _Restriction:
             problem.set_constraints(
                 len(rows), self._constraints, *ranges, len(pattern[0]), *pattern, self._jacobian
             )
-        if model.hessian_pattern is not None:
+        if self.options["hessian_model"] == "exact":
             pattern = [each.tolist() for each in self._hessian_pattern]
             problem.set_lagrangian_hessian(len(pattern[0]), unopy.LOWER_TRIANGLE, *pattern, self._hessian)
         problem.set_lagrangian_sign_convention(unopy.MULTIPLIER_POSITIVE)

@@ -48,6 +48,7 @@ class Milp:
     integers: Indices
     costs: Array
     offset: float
+    envelope_size: int  # the entries in rows that stand for nonlinear terms
 
     @classmethod
     def of(cls, linear: LinearModel) -> "Milp":
@@ -55,7 +56,10 @@ class Milp:
         columns, end = linear.columns.astype(np.intp), linear.starts[1]
         costs = np.bincount(columns[:end], linear.coefficients[:end], len(linear.column_ranges)).astype(float)
         ranges, integers = (linear.row_ranges, linear.column_ranges), linear.integers.astype(np.intp)
-        return cls(rows, columns, linear.coefficients, *ranges, integers, costs, linear.constants[0])
+        envelope_size = int(linear.starts[-1] - linear.starts[len(linear.constants)])
+        return cls(
+            rows, columns, linear.coefficients, *ranges, integers, costs, linear.constants[0], envelope_size
+        )
 
     def add_entries(self, rows: Indices, columns: Indices, coefficients: Array) -> None:
         """Entries in the same place add up."""
@@ -80,7 +84,7 @@ class Milp:
         import highspy
 
         highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        limits = {"time_limit": budget.seconds_left(), "objective_bound": cutoff, "random_seed": seed}
+        limits = {"time_limit": budget.seconds_for(work), "objective_bound": cutoff, "random_seed": seed}
         for name, value in (OPTIONS | limits).items():
             highs.setOptionValue(name, value)
         if (arguments := self._arguments()) is None or highs.passModel(
@@ -96,7 +100,7 @@ class Milp:
         highs.run()
         highs.resetGlobalScheduler(True)
         highs.clearCallbacks()
-        budget.spend(CALL_WORK + NONZERO_WORK * len(self.rows) + meter.work)
+        budget.spend(CALL_WORK + NONZERO_WORK * len(self.rows))
 
         found = [(each.objective, each.col_value) for each in highs.getSavedMipSolutions()]
         if not found and highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
@@ -136,22 +140,16 @@ class Milp:
 
 
 class _Meter:
-    """Counts the work of a solve, and interrupts it."""
+    """Charges the work of a solve, and interrupts it."""
 
-    def __init__(self, lines: int, budget: Budget, work: float, patience: float, cutoff: float) -> None:
-        self._lines, self._budget, self._patience = lines + 200, budget, patience
-        self._limit = self._deadline = work
+    def __init__(self, columns: int, budget: Budget, work: float, patience: float, cutoff: float) -> None:
+        self._check_work, self._budget, self._patience = CHECK_WORK * (columns + 200), budget, patience
+        self._limit = self._until = budget.spent + work
         self._best = cutoff
-        self._checks = 0
-
-    @property
-    def work(self) -> float:
-        return self._lines * CHECK_WORK * self._checks
 
     def check(self, event: Any) -> None:
-        self._checks += 1
         if event.data_out.mip_primal_bound < self._best:
             self._best = event.data_out.mip_primal_bound
-            self._deadline = min(self._limit, self.work + self._patience)
-        if self.work >= self._deadline or self._budget.seconds_left() <= 0:
+            self._until = min(self._limit, self._budget.spent + self._patience)
+        if not self._budget.allows(self._check_work, self._until):
             event.interrupt()

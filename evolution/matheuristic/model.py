@@ -10,6 +10,9 @@ from evolution.landscape import Array, Indices, Mask
 
 Pattern = tuple[NDArray[np.int32], NDArray[np.int32]]
 
+# A point counts as feasible within this total violation.
+FEASIBLE = 1e-5
+
 
 class LinearModel(NamedTuple):
     """Sparse rows. The first are the model's functions less their `constants`, the objective included.
@@ -59,6 +62,12 @@ class SparseModel(Protocol):
     def fix(self, box: Array, order: Indices, target: Array) -> Array:
         """Fixes these variables in turn near the target, and propagates. One that fits nowhere stays free."""
 
+    def anneal(self, box: Array, start: Array, first: float, last: float, work: int, seed: int) -> Array:
+        """The best point of a walk in whole steps among feasible points, for `work` operations.
+
+        The first and the last temperature are shares of the mean change that a move makes.
+        """
+
     def collapse(self, box: Array) -> Array:
         """Fixes the variables that have almost no room."""
 
@@ -73,19 +82,32 @@ class Halted(Exception):
 
 
 class Budget:
-    """Work is counted and not timed, so that a seed repeats. A unit of `spent` takes about a second.
+    """`spent` is the work so far, in seconds: of the `clock`, or else estimated, so that a seed repeats.
 
-    `seconds_left` is 0 once the solve must stop. The solvers ask it often.
+    `seconds_left` is 0 once the solve must stop.
     """
 
-    def __init__(self, seconds_left: Callable[[], float]) -> None:
-        self.seconds_left = seconds_left
+    def __init__(self, seconds_left: Callable[[], float], clock: Callable[[], float] | None = None) -> None:
+        self.seconds_left, self._clock = seconds_left, clock
+        self._started = 0.0 if clock is None else clock()
         self.spent = 0.0
         self.evaluations = self.descents = 0
 
-    def spend(self, work: float) -> None:
-        self.spent += work
-        if self.seconds_left() <= 0:
+    def seconds_for(self, work: float) -> float:
+        """A time limit for a solver that seldom asks `allows`. It is ample, as the core may be shared."""
+        return min(self.seconds_left(), np.inf if self._clock is None else 0.5 + 3 * work)
+
+    def charge(self, estimate: float) -> None:
+        self.spent = self.spent + estimate if self._clock is None else self._clock() - self._started
+
+    def allows(self, estimate: float, until: float) -> bool:
+        """Charges a solver's step, and tells whether it may take another."""
+        self.charge(estimate)
+        return self.spent < until and self.seconds_left() > 0
+
+    def spend(self, estimate: float) -> None:
+        """Charges some work, and ends the generation if the solve must stop."""
+        if not self.allows(estimate, np.inf):
             raise Halted
 
 

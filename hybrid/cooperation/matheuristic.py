@@ -1,9 +1,8 @@
 """The population's side of a solve of a large constrained model: evolve, repair, and offer what is proven."""
 
-import threading
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from importlib import import_module
+from time import thread_time
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,8 @@ from evolution.matheuristic.model import Budget
 from evolution.stopping import stop_rules
 from hybrid.cooperation.exchange import Exchange, Side
 from hybrid.cooperation.memetic import COUNTS
+from hybrid.environment.signals import DeferredInterrupts
+from hybrid.options import Mode
 from hybrid.runtime.request import Request
 from interval import _core
 from interval.repair import Repair
@@ -53,7 +54,7 @@ class MatheuristicSearch:
     """It has the methods of `MemeticSearch`."""
 
     def __init__(self, request: Request, exchange: Exchange) -> None:
-        from evolution.matheuristic.population import Matheuristic
+        from evolution.matheuristic.population import Matheuristic, RestartedHeuristics
 
         program, options = request.program, request.evolution
         if options.patience != request.settings.evolution.patience:
@@ -65,15 +66,16 @@ class MatheuristicSearch:
             program.simplified if self._elimination is None else self._elimination.model
         )
         self._repair = Repair(program, self._seconds_left)
-        self._budget = Budget(self._seconds_left)
-        self._interrupted = False
+        repeats = request.settings.deterministic or request.settings.mode is Mode.EVOLUTION
+        self._budget = Budget(self._seconds_left, None if repeats else thread_time)
+        self._interrupts = DeferredInterrupts()
         self._gained_at = 0.0
         self._counts = dict.fromkeys(COUNTS, 0)
         import_module("unopy")  # It brings the OpenMP that is limited to one thread below.
         self._openmp = import_module("threadpoolctl").ThreadpoolController().select(user_api="openmp")
         rng = np.random.default_rng(request.settings.seed)
-        self.population = Matheuristic(
-            self._model, self._confirm, self._budget, rng, request.starts, options.population, BREEDS
+        self.population = (Matheuristic if BREEDS else RestartedHeuristics)(
+            self._model, self._confirm, self._budget, rng, request.starts, options.population
         )
 
     @property
@@ -111,31 +113,22 @@ class MatheuristicSearch:
             self.population.welcome_relaxed(inbox.immigrants)
 
     def step(self, may_polish: bool) -> None:
-        """One generation, never in the main thread, where a solver's callback would swallow Ctrl-C."""
         self.immigrate()
-        if threading.current_thread() is not threading.main_thread():
-            return self._step()
-        with ThreadPoolExecutor(1, "hybrid population") as thread:
-            try:
-                thread.submit(self._step).result()
-            except BaseException:
-                self._interrupted = True
-                raise
+        with self._interrupts, self._openmp.limit(limits=1):
+            _core.rounding_to_nearest(self.population.step)
 
     def finish(self) -> None:
         """Every best point has been polished and offered already."""
 
     def statistics(self) -> dict[str, Any]:
-        return self._counts | {"generations": self.population.generations, "polishes": self._budget.descents}
-
-    def _step(self) -> None:
-        with self._openmp.limit(limits=1):
-            _core.rounding_to_nearest(self.population.step)
+        population = self.population
+        counts = {"generations": population.generations, "restarts": population.restarts}
+        return self._counts | counts | {"polishes": self._budget.descents}
 
     def _seconds_left(self) -> float:
-        return 0.0 if self._interrupted or self._exchange.closed else self._limits.seconds_left()
+        return 0.0 if self._interrupts.is_pending or self._exchange.closed else self._limits.seconds_left()
 
-    def _confirm(self, x: Array) -> float | None:
+    def _confirm(self, x: Array) -> tuple[Array, float] | None:
         if (gone := self._elimination) is not None:
             x = x.copy()
             x[gone.variable] = gone.scale * self._model.values(x)[0] + gone.offset
@@ -145,4 +138,4 @@ class MatheuristicSearch:
         self._counts["bounds_from_evolution"] += gain > 0
         if gain > 1:
             self._gained_at = self._budget.spent
-        return point.value
+        return point.x, point.value

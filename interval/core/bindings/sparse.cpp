@@ -6,6 +6,7 @@
 #include "bindings/arrays.hpp"
 #include "bindings/bindings.hpp"
 #include "tape/evaluator.hpp"
+#include "upper/annealing.hpp"
 #include "upper/fixing.hpp"
 #include "upper/linear_model.hpp"
 
@@ -85,6 +86,11 @@ public:
         return at(x, [&] { return derivatives_.values(); });
     }
 
+    Output precise(const Input<1>& point) {
+        const Point x = finite(to_point(point, program_.dimension()));
+        return to_vector(in_core([&] { return precise_values(program_, x); }));
+    }
+
     Output jacobian(const Input<1>& x) {
         return at(x, [&] { return derivatives_.jacobian(); });
     }
@@ -121,6 +127,14 @@ public:
         for (int i : order) require(0 <= i && i < program_.dimension(), "there is no such variable");
         alone([&] { return fixing_.fix(box, order, target); });
         return to_array(box.x);
+    }
+
+    Output cool(const Input<2>& ranges, const Input<1>& start, double first, double last, std::int64_t work,
+                std::uint64_t seed) {
+        const auto box = to_box(ranges, program_.dimension());
+        const Point x = finite(to_point(start, program_.dimension()));
+        return to_vector(
+            alone([&] { return anneal(program_, derivatives_, box, x, {first, last, work, seed}); }));
     }
 
     std::int64_t effort() {
@@ -190,6 +204,8 @@ void bind_sparse(nb::module_& m) {
         .def_prop_ro("size", &Sparse::size)
         .def_prop_ro("effort", &Sparse::effort)
         .def("values", &Sparse::values, "x"_a)
+        .def("precise_values", &Sparse::precise, "x"_a)
+        .def("anneal", &Sparse::cool, "box"_a, "start"_a, "first"_a, "last"_a, "work"_a, "seed"_a)
         .def("jacobian", &Sparse::jacobian, "x"_a)
         .def("hessian", &Sparse::hessian, "x"_a, "weights"_a)
         .def("enclose", &Sparse::enclose, "box"_a)

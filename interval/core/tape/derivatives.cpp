@@ -43,8 +43,7 @@ Derivatives::Derivatives(const Program& program)
       support_(program.tape.size()),
       gradient_(program.tape.size()) {
     program.trace_functions();
-    for (Interval c : program.tape.coefficient) coefficient_.push_back(c.mid());
-    partial_ = coefficient_;
+    for (Interval c : program.tape.coefficient) partial_.push_back(c.mid());
     has_hessian_ = find_supports();
 
     std::unordered_map<std::int64_t, int> known;
@@ -90,38 +89,12 @@ bool Derivatives::find_supports() {
     return true;
 }
 
-double Derivatives::evaluate(const Node& node) const {
-    const Tape& tape = program_.tape;
-    const auto in = [&](int k) { return value_[tape.operand[node.first + k]]; };
-    if (node.op == Op::linear) {
-        double sum = node.parameter.mid();
-        for (int e : node.edges()) sum += coefficient_[e] * value_[tape.operand[e]];
-        return sum;
-    }
-    if (std::ranges::any_of(node.edges(), [&](int e) { return std::isnan(value_[tape.operand[e]]); }))
-        return undefined;
-    switch (node.op) {
-        case Op::multiply:
-            return in(0) * in(1);
-        case Op::divide:
-            return in(0) / in(1);
-        case Op::square:
-            return in(0) * in(0);
-        case Op::unary:
-            return node.unary->estimate(in(0), node.parameter.mid());
-        case Op::binary:
-            return node.binary->estimate(in(0), in(1));
-        default:
-            return in(0) <= 0 ? in(1) : in(2);
-    }
-}
-
 void Derivatives::set_point(std::span<const double> x) {
     if (evaluated_ && std::equal(x.begin(), x.end(), value_.begin())) return;
     const RoundToNearest guard;
     std::ranges::copy(x, value_.begin());
     for (int i = program_.dimension(); i < program_.tape.size(); ++i) {
-        const double value = evaluate(program_.tape.nodes[i]);
+        const double value = estimate_node(program_.tape, program_.tape.nodes[i], value_.data());
         value_[i] = std::isfinite(value) ? value : undefined;
     }
     evaluated_ = true, differentiated_ = false;
@@ -130,6 +103,16 @@ void Derivatives::set_point(std::span<const double> x) {
 std::vector<double> Derivatives::values() const {
     std::vector<double> values;
     for (const Function& f : program_.functions) values.push_back(value_[f.root]);
+    return values;
+}
+
+std::vector<double> precise_values(const Program& program, std::span<const double> x) {
+    const RoundToNearest guard;
+    std::vector<long double> v(x.begin(), x.end());
+    for (const Node& node : program.tape.nodes | std::views::drop(x.size()))
+        v.push_back(estimate_node(program.tape, node, v.data()));
+    std::vector<double> values;
+    for (const Function& f : program.functions) values.push_back(static_cast<double>(v[f.root]));
     return values;
 }
 

@@ -8,6 +8,29 @@
 
 namespace interval {
 
+// A node's value in floating point, from those of the nodes before it. NaN where it is undefined.
+template <class Real>
+Real estimate_node(const Tape& tape, const Node& node, const Real* v) {
+    const auto in = [&](int k) { return v[tape.operand[node.first + k]]; };
+    if (node.op == Op::linear) {
+        Real sum = node.parameter.mid();
+        for (int e : node.edges()) sum += tape.coefficient[e].mid() * v[tape.operand[e]];
+        return sum;
+    }
+    if (node.op == Op::multiply) return in(0) * in(1);
+    if (node.op == Op::divide) return in(0) / in(1);
+    if (node.op == Op::square) return in(0) * in(0);
+    if (std::ranges::any_of(node.edges(), [&](int e) { return !std::isfinite(v[tape.operand[e]]); }))
+        return std::numeric_limits<Real>::quiet_NaN();
+    if (node.op == Op::select) return in(0) <= 0 ? in(1) : in(2);
+    const auto first = static_cast<double>(in(0));
+    return node.op == Op::unary ? node.unary->estimate(first, node.parameter.mid())
+                                : node.binary->estimate(first, static_cast<double>(in(1)));
+}
+
+// The functions' values, with sums and products in the processor's extended precision where it has one.
+std::vector<double> precise_values(const Program&, std::span<const double> x);
+
 class Derivatives {
 public:
     struct Entry {
@@ -37,14 +60,12 @@ public:
 private:
     bool find_supports();
     void for_each_product(int node, auto visit) const;
-    double evaluate(const Node&) const;
     void differentiate(int node);
     void compute_gradient(int node);
 
     const Program& program_;
     std::vector<double> value_, partial_, adjoint_, scatter_;
-    std::vector<double> coefficient_;  // for each edge
-    std::vector<double> curvature_;    // for each node with one operand
+    std::vector<double> curvature_;  // for each node with one operand
     bool evaluated_ = false, differentiated_ = false, has_hessian_ = false;
 
     // The variables below each operand of a nonlinear node, and its slopes along them.
