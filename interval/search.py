@@ -4,6 +4,7 @@ import math
 import sys
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 from time import perf_counter
 from typing import Any
 
@@ -16,12 +17,16 @@ from interval.presolve.exact import decide
 from interval.presolve.flat import FlatModel
 from interval.presolve.objective import has_whole_objective
 from interval.program import Array, Program, ProvenPoint
+from interval.repair import Repair
 from interval.tolerance import Tolerance
 
 __all__ = ["Array", "Program", "ProvenPoint"]
 
 # A proven point below this value ends a solve as unbounded. The core's search has the same constant.
 UNBOUNDED = -1e300
+
+# Up to this many variables, the core's dense repair is enough, and no library is loaded for another.
+SMALL = 50
 
 # A system with more boxes than this has a continuum of solutions, so further proofs would fail too.
 MOST_UNIQUENESS_PROOFS = 10_000
@@ -223,11 +228,17 @@ class BranchAndBound:
             parts[Finder.SCIPY.value] = dict(self._local.statistics)
         return {"peak_boxes": self._core.peak_boxes, "parts": parts}
 
+    @cached_property
+    def _repair(self) -> Repair:
+        return Repair(self._program)
+
     def _decide_exactly(self) -> bool:
         """Decides in fractions what the core has paused for. Returns whether there was anything."""
         core = self._core
         if (x := core.take_candidate()) is not None:
-            self.tighten(self._program.prove_exactly(x))
+            self.tighten(
+                self._program.prove_exactly(x) or (self._repair.prove(x) if len(x) > SMALL else None)
+            )
         elif (box := core.undecided_point()) is not None:
             x = box[:, 0].copy()
             # A box of one point that breaks a condition holds no feasible point.

@@ -1,6 +1,14 @@
 #include "upper/examiner.hpp"
 
 namespace interval {
+namespace {
+
+// Beyond this many variables, the sparse repair in `interval/repair.py` takes up the points that miss by no
+// more than this. `interval/search.py` has the same size.
+constexpr int small = 50;
+constexpr double near_miss = 1e-6;
+
+}  // namespace
 
 Examiner::Examiner(const Task& task, Incumbent& incumbent, Effort& effort)
     : task_(task),
@@ -30,7 +38,12 @@ bool Examiner::examine(const Point& x, bool repair) {
         x_[definition->variable] = definition->scale * (value + std::min(margin, 1e-9)) + definition->offset;
     }
     auto proof = prover_.prove(x_);
-    if (!proof && may_be_feasible) incumbent_.propose(x_, value);
+    const auto nearly_holds = [&](const Function& g) {
+        return !(evaluator_.value(g) & (g.range.outer + Interval(-near_miss, near_miss))).is_empty();
+    };
+    if (!proof && (may_be_feasible ||
+                   (program.dimension() > small && std::ranges::all_of(program.constraints(), nearly_holds))))
+        incumbent_.propose(x_, value);
     return proof && incumbent_.offer(std::move(*proof));
 }
 

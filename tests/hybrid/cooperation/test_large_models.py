@@ -1,0 +1,119 @@
+"""Solves in which the population for large constrained models takes part."""
+
+import signal
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+from deap.base import Toolbox
+
+from evolution import EvolutionOptions
+from evolution.matheuristic.descent import _Restriction
+from evolution.matheuristic.population import Matheuristic
+from hybrid import Problem, solve_hybrid
+from hybrid.campaign.configs import read_config_table
+from tests.support.large_models import circles, facilities, market_split, switched_copies
+
+
+def alone(problem, generations, **more):
+    return solve_hybrid(problem, mode="evolution", evolution={"generations": generations}, seed=1, **more)
+
+
+def test_alone_it_proves_the_best_facilities_in_silence(capfd):
+    problem, optimum = facilities()
+    assert alone(problem, 30).fun == pytest.approx(optimum, rel=1e-6)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_it_proves_a_point_where_there_is_no_interior():
+    """With z = x + y, the residuals share 1.1 + 2.3 - 3 equally."""
+    assert alone(switched_copies(13), 25).fun == pytest.approx(13 * 0.4**2 / 3, rel=1e-5)
+
+
+def test_beside_the_search_it_brings_the_point():
+    def has_point(now):
+        return now.fun < -2499.99
+
+    result = solve_hybrid(
+        circles(500), callback=has_point, time_limit=120, search={"upper_bounding": ["random"]}
+    )
+    assert result.lower_bound <= -2500 <= result.fun + 1e-4 < -2499.99
+
+
+def test_an_objective_variable_gets_its_value_back_when_maximizing():
+    problem = Problem()
+    x, z = problem.variable("x", -2, 2, shape=64), problem.variable("z")
+    problem.maximize(z)
+    problem.subject_to(np.sum(x**2) == 1, 2 * z == np.sum(x))
+    assert alone(problem, 2).fun == pytest.approx(4, rel=1e-6)
+
+
+def test_a_seed_repeats():
+    first, second = (
+        solve_hybrid(facilities(8)[0], deterministic=True, seed=3, node_limit=4) for _ in range(2)
+    )
+    assert first.statistics["generations"] > 0
+    assert (first.x.tolist(), first.nfev, first.lower_bound) == (
+        second.x.tolist(),
+        second.nfev,
+        second.lower_bound,
+    )
+
+
+def test_a_checkpoint_carries_the_population_over(tmp_path, monkeypatch):
+    problem, adopted = facilities()[0], []
+    first = alone(problem, 10, checkpoint=tmp_path / "saved")
+    monkeypatch.setattr(
+        "evolution.matheuristic.construction.Construction.adopt", lambda _, x: adopted.append(x) or ()
+    )
+    assert alone(problem, 3, checkpoint=tmp_path / "saved").fun == first.fun
+    assert len({x.tobytes() for x in adopted}) > 1
+
+
+def test_the_time_limit_ends_a_program_that_highs_cannot_solve(monkeypatch):
+    monkeypatch.setattr("evolution.matheuristic.construction.WORK", np.inf)
+    assert solve_hybrid(market_split(), mode="evolution", time_limit=0.5).status == "time_limit"
+
+
+def test_ctrl_c_inside_a_descent_ends_the_solve(monkeypatch):
+    gradient, pressed = _Restriction._gradient, []
+
+    def pressing(*arguments):
+        if not pressed:
+            pressed.append(signal.pthread_kill(threading.main_thread().ident, signal.SIGINT))
+        gradient(*arguments)
+
+    monkeypatch.setattr(_Restriction, "_gradient", pressing)
+    threads = threading.active_count()
+    assert alone(circles(30), 10**6).status == "interrupted"
+    assert threading.active_count() == threads
+
+
+@pytest.mark.parametrize(
+    "options", [{"algorithm": "de"}, {"weight": 0.5}, {"inertia": 0.5}, {"polish": False}]
+)
+def test_an_option_of_another_algorithm_selects_that_one(options, monkeypatch):
+    monkeypatch.setattr(Matheuristic, "step", None)
+    result = solve_hybrid(
+        circles(26), mode="evolution", evolution=options | {"generations": 1, "population": 8}
+    )
+    assert result.statistics["generations"] == 1
+
+
+def test_a_toolbox_selects_the_algorithm_that_calls_it():
+    toolbox = Toolbox()
+    toolbox.register("pick_guides", lambda points, order, rng: order)
+    assert EvolutionOptions(toolbox=toolbox).implied_algorithm == "pso"
+
+
+def test_a_config_that_names_the_released_default_keeps_its_key(tmp_path):
+    config = read_config_table("a", {}, {"evolution": {"algorithm": "de"}}, tmp_path)
+    assert (config.keyed_options, config.settings.evolution.algorithm) == ({}, "de")
+
+
+def test_a_small_problem_loads_neither_library():
+    script = "import sys, hybrid; hybrid.solve_hybrid('keane:4', time_limit=0.3); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert {"highspy", "unopy"}.isdisjoint(loaded.split())
