@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interval.polling import poll
+from interval.polling import poll_now
 from interval.sparse import Array, SparseProgram
 
 # The program is scaled so that the worst violation is 1. Its tolerances then shrink with that, as in
@@ -116,7 +116,7 @@ def _minimize(
     highspy.Highs.resetGlobalScheduler(True)
     try:
         for _ in range(2 + ITERATIONS_PER_ROW * len(ranges) // SLICE):
-            poll()
+            poll_now()
             highs.setOptionValue("time_limit", highs.getRunTime() + seconds_left())
             highs.run()
             if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:

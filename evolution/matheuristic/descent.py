@@ -1,9 +1,12 @@
 """Local descent with sparse derivatives, by Uno's interior-point method."""
 
+import signal
+
 import numpy as np
 
 from evolution.landscape import Array
 from evolution.matheuristic.model import FEASIBLE, Budget, SparseModel, is_free, violation
+from evolution.matheuristic.sigint import keeping_handler, restore_handler
 
 # Functions are scaled so that no slope at the start exceeds this, as in Ipopt.
 STEEPEST, LEAST_SCALE = 100.0, 1e-8
@@ -79,7 +82,10 @@ class LocalSolver:
         until = budget.spent + LONGEST_WORK + budget.spent / 3
         solver.set_termination_callback(lambda *iterate: not budget.allows(problem.iteration_work, until))
         try:
-            result = solver.optimize(problem.for_uno())
+            with keeping_handler():
+                result = solver.optimize(problem.for_uno())
+            if result.optimization_status == unopy.USER_INTERRUPTION:
+                signal.raise_signal(signal.SIGINT)  # It came before the first callback, and so went to Uno.
         except RuntimeError:  # Uno gives up in this way too.
             return problem.x
         finally:
@@ -170,11 +176,13 @@ class _Restriction:
         return problem
 
     def _objective(self, z: Array) -> float:
+        restore_handler()
         if self._target is not None:
             return float(np.sum(_finite(z - self._target) ** 2, where=self._pulled))
         return float(_finite(self._model.values(self.at(z))[0]) * self._scales[0])
 
     def _gradient(self, z: Array, out: Array) -> None:
+        restore_handler()
         if self._target is not None:
             out[:] = _finite(2 * (z - self._target) * self._pulled)
             return
@@ -183,6 +191,7 @@ class _Restriction:
         out[self._gradient_columns] = _finite(slopes) * self._scales[0]
 
     def _constraints(self, z: Array, out: Array) -> None:
+        restore_handler()
         out[:] = _finite((self._model.values(self.at(z)) * self._scales)[self._rows])
 
     def _jacobian(self, z: Array, out: Array) -> None:

@@ -1,9 +1,8 @@
-"""Ctrl-C around a library that calls back into Python, and takes any exception there for a failed callback."""
+"""Ctrl-C around a library that takes any exception in a callback for a failed evaluation."""
 
 import signal
 import threading
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 # The signals whose handlers commonly raise to end some work.
@@ -13,7 +12,7 @@ _KINDS = [
 
 
 class DeferredInterrupts:
-    """Within it, what a signal's handler raises is kept and raised on exit. The work must watch `is_pending`."""
+    """What a signal's handler raises within it is raised on exit. The work must watch `is_pending`."""
 
     def __init__(self) -> None:
         self._handlers: dict[int, Callable[..., Any]] = {}
@@ -27,8 +26,8 @@ class DeferredInterrupts:
         if threading.current_thread() is not threading.main_thread():
             return  # Handlers run in no other.
         self._handlers = {kind: each for kind in _KINDS if callable(each := signal.getsignal(kind))}
-        for kind, handler in self._handlers.items():
-            signal.signal(kind, partial(self._keep, handler))
+        for kind in self._handlers:
+            signal.signal(kind, self._keep)
 
     def __exit__(self, *exception: object) -> None:
         # SIGINT comes last, so that Ctrl-C cannot cut this short.
@@ -37,8 +36,8 @@ class DeferredInterrupts:
         if self._raised:
             raise self._raised[0]
 
-    def _keep(self, handler: Callable[..., Any], *arguments: Any) -> None:
+    def _keep(self, kind: int, frame: object) -> None:
         try:
-            handler(*arguments)
+            self._handlers[kind](kind, frame)
         except BaseException as error:
             self._raised.append(error)

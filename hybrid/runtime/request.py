@@ -70,7 +70,7 @@ class Request:
     def starts(self) -> Array | None:
         """The points (k × n) that the first population includes."""
         saved = () if self.saved is None else (self.saved.incumbent, self.saved.population)
-        known = [points for points in (self.x0, *saved) if points is not None]
+        known = [points for points in (self.x0, *saved) if points is not None and len(points)]
         return np.vstack(known) if known else None
 
     @property

@@ -3,7 +3,6 @@
 import signal
 import subprocess
 import sys
-import threading
 
 import numpy as np
 import pytest
@@ -52,7 +51,7 @@ def test_an_objective_variable_gets_its_value_back_when_maximizing():
 
 def test_a_seed_repeats():
     first, second = (
-        solve_hybrid(facilities(8)[0], deterministic=True, seed=3, node_limit=4) for _ in range(2)
+        solve_hybrid(facilities()[0], deterministic=True, seed=3, node_limit=2) for _ in range(2)
     )
     assert first.statistics["generations"] > 0
     assert (first.x.tolist(), first.nfev, first.lower_bound) == (
@@ -78,17 +77,28 @@ def test_the_time_limit_ends_a_program_that_highs_cannot_solve(monkeypatch):
 
 
 def test_ctrl_c_inside_a_descent_ends_the_solve(monkeypatch):
-    gradient, pressed = _Restriction._gradient, []
+    """It is pressed many times, and under the handler that Uno installs the second would kill the process."""
+    gradient, handler = _Restriction._gradient, signal.getsignal(signal.SIGINT)
 
     def pressing(*arguments):
-        if not pressed:
-            pressed.append(signal.pthread_kill(threading.main_thread().ident, signal.SIGINT))
         gradient(*arguments)
+        signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr(_Restriction, "_gradient", pressing)
-    threads = threading.active_count()
-    assert alone(circles(30), 10**6).status == "interrupted"
-    assert threading.active_count() == threads
+    result = alone(circles(30), 5)
+    assert (result.status, result.statistics["generations"]) == ("interrupted", 1)
+    assert signal.getsignal(signal.SIGINT) is handler
+
+
+def test_ctrl_c_that_reaches_uno_is_passed_on(monkeypatch):
+    pressed = []
+
+    def press_once():
+        if not pressed:
+            pressed.append(signal.raise_signal(signal.SIGINT))
+
+    monkeypatch.setattr("evolution.matheuristic.descent.restore_handler", press_once)
+    assert alone(circles(30), 5).status == "interrupted"
 
 
 @pytest.mark.parametrize(
