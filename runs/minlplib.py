@@ -22,7 +22,7 @@ BIG = ("medium", "large")
 
 
 class Run(NamedTuple):
-    """`excess` is how much worse its point is than the best known, and `shortfall` how far off its bound is."""
+    """`excess` and `shortfall` are how far its point and its bound are from the best known value."""
 
     size: str
     answer: Answer
