@@ -64,6 +64,11 @@ def relate(left: Expression, symbol: str, right: Expression) -> Constraint:
     return Constraint(left if is_zero else apply("sub", left, right), Relation(symbol))
 
 
+def impossible() -> Constraint:
+    """No point meets it, whatever the tolerance."""
+    return Constraint(constant(1.0), Relation.AT_MOST, is_hard=True)
+
+
 @lru_cache(maxsize=4096)
 def _enclosure(numerator: int, denominator: int) -> Interval:
     """Rounding a fraction is slow, but most are small whole numbers, or have been seen before."""

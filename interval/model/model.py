@@ -33,8 +33,11 @@ class Relation(Enum):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Constraint:
+    """`is_hard` marks a `<=` that a reader has added for its own ends, and that no tolerance widens."""
+
     body: Expression
     relation: Relation
+    is_hard: bool = False
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -56,7 +59,8 @@ class Model:
     def __reduce__(self) -> tuple[Any, ...]:
         # One table for all the roots keeps the nodes that they share shared.
         relations = [constraint.relation for constraint in self.constraints]
-        return _restore, (self.variables, *flatten(self.roots), relations, self.maximize, self.start)
+        hard = frozenset(j for j, constraint in enumerate(self.constraints) if constraint.is_hard)
+        return _restore, (self.variables, *flatten(self.roots), relations, self.maximize, self.start, hard)
 
 
 def _restore(
@@ -66,8 +70,10 @@ def _restore(
     relations: list[Relation],
     maximize: bool,
     start: tuple[float, ...] | None,
+    hard: frozenset[int] = frozenset(),
 ) -> Model:
     nodes = unflatten(rows)
     roots = [nodes[row] for row in root_rows]
     objective = roots.pop(0) if len(roots) > len(relations) else None
-    return Model(variables, objective, tuple(map(Constraint, roots, relations)), maximize, start)
+    constraints = (Constraint(root, relations[j], j in hard) for j, root in enumerate(roots))
+    return Model(variables, objective, tuple(constraints), maximize, start)

@@ -13,7 +13,7 @@ from interval.model.branches import guard_branches
 from interval.model.errors import ModelError
 from interval.model.expression import Expression, walk
 from interval.model.limits import VARIABLES
-from interval.model.model import Constraint, Model, Relation, Variable
+from interval.model.model import Constraint, Model, Variable
 from interval.model.powers import allow_whole_powers
 from interval.model.tracing.arrays import objects, wrapped
 from interval.model.tracing.term import Condition, Term, node_of
@@ -164,7 +164,7 @@ def constraints_of(entries: Iterable[Any]) -> list[Constraint]:
         elif not isinstance(entry, bool | np.bool_):
             raise ModelError("a constraint must be a comparison. Write g >= 0, g <= 0 or g == 0.")
         elif not entry:
-            constraints.append(Constraint(build.constant(1.0), Relation.AT_MOST))
+            constraints.append(build.impossible())
     return constraints
 
 
@@ -173,8 +173,9 @@ def finished(draft: Model, own_nodes: set[Expression]) -> Model:
     _check_variables(draft, own_nodes)
     roots = guard_branches(allow_whole_powers(draft.roots, draft.variables))
     objective = None if draft.objective is None else roots.pop(0)
-    relations = [constraint.relation for constraint in draft.constraints]
-    return replace(draft, objective=objective, constraints=tuple(map(Constraint, roots, relations)))
+    pairs = zip(roots, draft.constraints, strict=True)
+    constraints = tuple(Constraint(root, old.relation, old.is_hard) for root, old in pairs)
+    return replace(draft, objective=objective, constraints=constraints)
 
 
 def _check_variables(draft: Model, own_nodes: set[Expression]) -> None:

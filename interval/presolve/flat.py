@@ -1,15 +1,17 @@
 """A minimization problem on a numbered graph: what presolve works on, and the core compiles."""
 
 import math
+from collections.abc import Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from interval import _core
 from interval._core import Interval
 from interval.model.expression import Expression, walk
-from interval.model.model import Model, Relation, Variable
+from interval.model.model import Constraint, Model, Relation, Variable
 from interval.presolve.graph import Graph
 from interval.presolve.numbers import enclosure, number
+from interval.presolve.whole import whole_nodes
 
 
 class Condition(NamedTuple):
@@ -63,14 +65,25 @@ def as_written(model: Model, eps_eq: float, eps_ineq: float = 0.0) -> FlatModel:
     objective = graph.constant(0) if model.objective is None else index[model.objective]
     if model.maximize:
         objective = graph.add("linear", (objective,), (-1,))
-    at_most, band = Interval(-math.inf, eps_ineq), Interval(-eps_eq, eps_eq)
-    sets = {
-        Relation.AT_MOST: (at_most, at_most, False),
-        Relation.BELOW: (at_most, Interval(-math.inf, math.nextafter(eps_ineq, -math.inf)), False),
-        Relation.EQUAL: (band, band, True),
-    }
-    conditions = (Condition(index[each.body], *sets[each.relation]) for each in model.constraints)
+    strict = [index[each.body] for each in model.constraints if each.relation is Relation.BELOW]
+    whole = whole_nodes(graph, model.variables, strict)
+    conditions = (_condition(each, index[each.body], whole, eps_eq, eps_ineq) for each in model.constraints)
     return FlatModel(model.variables, graph, objective, tuple(conditions))
+
+
+def _condition(
+    constraint: Constraint, root: int, whole: Set[int], eps_eq: float, eps_ineq: float
+) -> Condition:
+    if constraint.relation is Relation.EQUAL:
+        band = Interval(-eps_eq, eps_eq)
+        return Condition(root, band, band, equality=True)
+    outer = inner = 0.0 if constraint.is_hard else eps_ineq
+    if constraint.relation is Relation.BELOW:
+        inner = math.nextafter(outer, -math.inf)
+        # A whole number below the limit is at most the whole number before it. Up to 2^53, that is a double.
+        if root in whole and outer <= 2**53:
+            outer = inner = float(math.floor(inner))
+    return Condition(root, Interval(-math.inf, outer), Interval(-math.inf, inner))
 
 
 def _translate(expression: Expression, operands: tuple[int, ...], graph: Graph) -> int:

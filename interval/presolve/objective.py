@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from interval._core import Interval
 from interval.presolve.flat import Condition, FlatModel
 from interval.presolve.graph import Graph
-from interval.presolve.numbers import Number, enclosure, is_whole, may_be_zero, plus, power, times
+from interval.presolve.numbers import Number, enclosure, may_be_zero, plus, power, times
+from interval.presolve.whole import whole_nodes
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,21 +78,7 @@ def eliminate_objective_variable(model: FlatModel) -> Elimination | None:
 
 def has_whole_objective(model: FlatModel) -> bool:
     """Whether the objective is a whole number wherever the integer variables are."""
-
-    def keeps_whole(index: int) -> bool:
-        op, _, coefficients, parameter = model.graph.nodes[index]
-        if op == "variable":
-            return model.variables[index].integer
-        if op == "pown":
-            return enclosure(parameter).lo >= 0
-        return op in _WHOLE_OPERATIONS and all(map(is_whole, (*coefficients, parameter)))
-
-    return all(map(keeps_whole, model.graph.reach([model.objective])))
-
-
-_WHOLE_OPERATIONS = frozenset(
-    {"linear", "mul", "sqr", "abs", "min", "max", "select", "sign", "floor", "ceil"}
-)
+    return model.objective in whole_nodes(model.graph, model.variables, [model.objective])
 
 
 def _terms(graph: Graph, index: int) -> tuple[dict[int, Number], Number]:

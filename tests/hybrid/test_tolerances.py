@@ -119,3 +119,26 @@ def test_an_infeasible_model_names_eps_ineq_only_if_rounding_is_the_cause():
     barely, clearly = shares(0.7000000000000001), shares(0.71)
     assert barely.status == clearly.status == "infeasible"
     assert ("eps_ineq" in barely.message, "eps_ineq" in clearly.message) == (True, False)
+
+
+def test_no_tolerance_makes_a_false_constraint_true():
+    assert solve_hybrid(np.sum, [(0, 9)], constraints=lambda x: [False], eps_ineq=2).status == "infeasible"
+
+
+@pytest.mark.parametrize("eps_ineq", [0, 0.5, 1, 1.5])
+@pytest.mark.parametrize(
+    "body", [lambda x: x[0] + 2 * x[1] - 7, lambda x: x[0] * x[1] - 6, lambda x: 3 - abs(x[0] - 2 * x[1])]
+)
+def test_a_strict_inequality_between_whole_numbers_closes(body, eps_ineq):
+    best = max(3 * a + 4 * b for a, b in product(range(6), repeat=2) if body((a, b)) < eps_ineq)
+    statement = {"integrality": True, "maximize": True, "constraints": lambda x: body(x) < 0}
+    result = solve_hybrid(lambda x: 3 * x[0] + 4 * x[1], [(0, 5)] * 2, **statement, eps_ineq=eps_ineq)
+    assert (result.status, result.fun) == ("optimal", best)
+
+
+@pytest.mark.parametrize(("factor", "whole", "best"), [(0.5, True, 3), (1, False, 2)])
+def test_a_strict_inequality_between_other_numbers_loses_no_point(factor, whole, best):
+    result = solve_hybrid(
+        np.sum, [(0, 9)], integrality=whole, maximize=True, constraints=lambda x: factor * x[0] < 2
+    )
+    assert result.upper_bound >= best >= result.fun > best - 1e-6

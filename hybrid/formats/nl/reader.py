@@ -22,7 +22,6 @@ from interval.model.problem import finished
 from interval.model.tracing.term import Term
 
 _NUMBERS = {"n": "d", "l": "i", "s": "h"}
-_IMPOSSIBLE = build.relate(build.constant(1.0), "<=", build.constant(0.0))
 _UNSUPPORTED = {
     "F": "an imported function (segment F)",
     "f": "a call of an imported function (f)",
@@ -113,7 +112,7 @@ class _Reader:
             raise ModelError(CUT_SHORT)
         constraints = [each for row, sides in enumerate(self.ranges) for each in self.between(row, *sides)]
         if self.crossed:
-            constraints.append(_IMPOSSIBLE)
+            constraints.append(build.impossible())
         objective = build.total(self.summands["O", self.objective]) if header.objectives else None
         sets = ordered_sets(self.suffixes["sosno"], self.suffixes["ref"])
         if not self.variables or (objective is None and not constraints and not sets):
@@ -202,7 +201,7 @@ class _Reader:
 
     def between(self, row: int, lower: float, upper: float) -> list[Constraint]:
         if lower == math.inf or upper == -math.inf:
-            return [_IMPOSSIBLE]
+            return [build.impossible()]
         body = build.total(self.summands["C", row])
         sides = [("==", lower)] if lower == upper else [(">=", lower), ("<=", upper)]
         absent = ((">=", -math.inf), ("<=", math.inf))

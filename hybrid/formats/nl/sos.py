@@ -55,7 +55,7 @@ def with_sets(model: Model, sets: Sequence[OrderedSet], nodes: Sequence[Expressi
         count = len(members) - width + 1
         windows = [build.variable(len(variables) + at) for at in range(count)]
         variables += (bounded_variable(f"sos{number}[{at + 1}]", 0, 1, integer=True) for at in range(count))
-        constraints.append(build.relate(build.total(windows), "==", build.constant(1.0)))
+        constraints += (_hard(build.total(windows), symbol, build.constant(1.0)) for symbol in ("<=", ">="))
         for at, index in enumerate(members):
             chosen = build.total(windows[max(0, at - width + 1) : at + 1])
             constraints += _zero_unless(chosen, nodes[index], variables[index])
@@ -64,15 +64,20 @@ def with_sets(model: Model, sets: Sequence[OrderedSet], nodes: Sequence[Expressi
 
 
 def _zero_unless(chosen: Expression, x: Expression, variable: Variable) -> list[Constraint]:
-    """Inequalities, which have no tolerance. Where x has no bound, it stands in for one itself."""
+    """Where x has no bound, it stands in for one itself."""
     constraints = []
     for symbol, bound, is_needed in (
         ("<=", variable.outer.hi, variable.outer.hi > 0),
         (">=", variable.outer.lo, variable.outer.lo < 0),
     ):
         if is_needed and math.isfinite(bound):
-            constraints.append(build.relate(x, symbol, build.apply("mul", build.constant(bound), chosen)))
+            constraints.append(_hard(x, symbol, build.apply("mul", build.constant(bound), chosen)))
         elif is_needed:
             unchosen = build.apply("sub", build.constant(1.0), chosen)
-            constraints.append(build.relate(build.apply("mul", unchosen, x), symbol, build.constant(0.0)))
+            constraints.append(_hard(build.apply("mul", unchosen, x), symbol, build.constant(0.0)))
     return constraints
+
+
+def _hard(left: Expression, symbol: str, right: Expression) -> Constraint:
+    """A set holds exactly, as integrality does."""
+    return replace(build.relate(left, symbol, right), is_hard=True)

@@ -1,5 +1,6 @@
 """Special ordered sets, as Pyomo writes them, against their definition."""
 
+import pickle
 from itertools import product
 
 import pyomo.environ as pyo
@@ -8,6 +9,7 @@ import pytest
 import hybrid.pyomo  # noqa: F401
 from hybrid import ModelError, solve_hybrid
 from hybrid.formats.nl import read_nl
+from interval.program import Program
 from tests.support.oracle import is_feasible
 
 WEIGHTS = [5, 0, 7, 2]  # so the order is 1, 3, 0, 2
@@ -38,6 +40,26 @@ def test_the_best_members_are_chosen(tmp_path, kind, least):
     result = solve_hybrid(write_set(tmp_path / "m.nl", kind), threads=1)
     assert result.status == "optimal"
     assert result.lower_bound <= least <= result.upper_bound
+
+
+@pytest.mark.parametrize("eps", [0.25, 2.0])
+def test_no_tolerance_widens_a_set(tmp_path, eps):
+    result = solve_hybrid(write_set(tmp_path / "m.nl", 1), threads=1, eps_ineq=eps, eps_eq=eps)
+    assert result.lower_bound <= 4 + 1 + 6.25 <= result.upper_bound
+    assert sum(result.x[:4] != 0) == 1
+
+
+def test_a_set_stays_exact_on_its_way_to_a_worker(tmp_path):
+    model = pickle.loads(pickle.dumps(read_nl(write_set(tmp_path / "m.nl", 1))))
+    assert not Program(model, 1e-8, 0.25).ranges[:, 1].any()
+
+
+def test_no_tolerance_mends_crossed_bounds(tmp_path):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(5, 4))
+    m.cost = pyo.Objective(expr=m.x)
+    m.write(str(tmp_path / "m.nl"))
+    assert solve_hybrid(tmp_path / "m.nl", eps_ineq=2).status == "infeasible"
 
 
 def test_a_set_without_an_order_is_refused(tmp_path):
