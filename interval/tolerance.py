@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+# A search takes no larger relative gap, so that its cutoff always falls as its best value does.
+LARGEST_RELATIVE_GAP = 0.5
+
 
 class Tolerance(NamedTuple):
     relative: float
@@ -12,5 +15,5 @@ class Tolerance(NamedTuple):
 
     def is_met(self, lower: float, upper: float) -> bool:
         """With a margin for the rounding of this test, and of the user's. The core has the same rule."""
-        allowed = max(self.absolute, min(self.relative, 0.5) * abs(upper))
+        allowed = max(self.absolute, min(self.relative, LARGEST_RELATIVE_GAP) * abs(upper))
         return upper - lower <= 0.995 * allowed < float("inf")

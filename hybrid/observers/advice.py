@@ -7,8 +7,10 @@ import numpy as np
 from hybrid.cooperation.search_factory import search_setup
 from hybrid.cooperation.state import SolveState
 from hybrid.formats.printing import rounded_up
+from hybrid.options import Settings
 from hybrid.result import Status
 from interval.near_miss import find_near_miss, inequalities
+from interval.tolerance import LARGEST_RELATIVE_GAP
 
 # A message names no more variables than this.
 NAMED_VARIABLES = 5
@@ -34,13 +36,18 @@ def advise_on_gap(state: SolveState, status: Status) -> str | None:
         return "some box has no finite bound, as at a pole or an overflow, so keep the variables away from it"
     if lower == -math.inf:
         return "the search had hardly begun, so allow it more"
-    needed = rounded_up(1.02 * (upper - lower) / max(1.0, abs(upper)), 1)
+    settings = state.request.settings
+    if settings.tolerance.is_met(lower, upper):
+        remark = ", but the minimizers' boxes may be wider than eps_x" if settings.all_minimizers else ""
+        return f"the gap is within the tolerance{remark}"
+    needed = _closing_tolerance(settings, lower, upper)
     if status is Status.PRECISION_LIMIT:
+        may_widen = not settings.eps_ineq and inequalities(state.request.program.written, of_integers=False)
         return (
             "rounding hides the optimum, in the objective, at a jump or in a constraint that barely holds, "
-            f"so try eps_ineq=1e-9, or accept the gap with eps_obj={needed}"
+            f"so {'try eps_ineq=1e-9, or ' if may_widen else ''}accept the gap with {needed}"
         )
-    return f"raise that limit, narrow the variables' bounds, or accept the gap with eps_obj={needed}"
+    return f"raise that limit, narrow the variables' bounds, or accept the gap with {needed}"
 
 
 def advise_on_rounding(state: SolveState, status: Status) -> str | None:
@@ -59,6 +66,14 @@ def advise_on_rounding(state: SolveState, status: Status) -> str | None:
     value = -point.value if request.task.maximize else point.value
     which = "a point" if state.incumbent is None else f"a better point, with the value {value:.9g},"
     return f"{which} misses an inequality only by rounding, which eps_ineq=1e-9 or more would allow"
+
+
+def _closing_tolerance(settings: Settings, lower: float, upper: float) -> str:
+    """An option with which this gap is closed. `eps_obj` is an absolute gap too, unless `eps_abs` is set."""
+    gap, size = 1.02 * (upper - lower), max(abs(upper), float(settings.eps_abs is None))
+    if gap <= LARGEST_RELATIVE_GAP * size:
+        return f"eps_obj={rounded_up(gap / size, 1)}"
+    return f"eps_abs={rounded_up(gap, 1)}"
 
 
 def _unbounded_variables(state: SolveState) -> list[str]:

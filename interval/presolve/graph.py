@@ -53,6 +53,12 @@ class Graph:
             self.nodes.append(Node(op, operands, coefficients, parameter))
         return index
 
+    def over(self, domain: Sequence[Interval]) -> "Graph":
+        """A copy whose ranges are those over another domain."""
+        graph = Graph(domain)
+        graph.nodes, graph._numbers = self.nodes.copy(), self._numbers.copy()
+        return graph
+
     def constant(self, value: Number) -> int:
         return self.add("linear", parameter=value)
 
