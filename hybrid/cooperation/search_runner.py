@@ -1,5 +1,6 @@
 """The search's side of a solve: it takes the best point from the exchange, works, and offers its own."""
 
+from dataclasses import replace
 from functools import cached_property
 from time import perf_counter
 
@@ -32,6 +33,9 @@ class SearchRunner:
         step = self.search.advance(seconds, nodes)
         elapsed = perf_counter() - started
         self._exchange.offer(step.incumbent, Side.SEARCH)
+        # A search may lower its bound to the cutoff of a new point, which would hide a contradiction.
+        if self.step is not None and self.step.lower_bound > step.lower_bound:
+            step = replace(step, lower_bound=self.step.lower_bound)
         self.step = step
         self.times["search_seconds"] += step.seconds
         self.times["gil_wait_seconds"] += max(0.0, elapsed - step.seconds)

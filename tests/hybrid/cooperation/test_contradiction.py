@@ -1,13 +1,14 @@
 """A point beyond a proven bound is an error in every kind of search. The false bounds are planted."""
 
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
 
 from hybrid import solve_hybrid
 from hybrid.formats.checkpoint import read_checkpoint, write_checkpoint
-from interval.search import BranchAndBound
+from interval.search import BranchAndBound, Step
 from tests.support.command import hybrid
 from tests.support.problems import LONG
 
@@ -45,3 +46,16 @@ def test_the_command_reports_a_contradiction_in_one_message(monkeypatch):
     monkeypatch.setattr(BranchAndBound, "advance", lying)
     answer = hybrid("solve", "rosenbrock:2", "--mode", "interval")
     assert (answer.exit_code, answer.stdout, "contradict" in answer.stderr) == (1, "", True)
+
+
+def test_a_search_cannot_take_back_a_bound_that_a_point_refutes(monkeypatch):
+    advance, slices = BranchAndBound.advance, count()
+
+    def recanting(search, seconds, nodes):
+        if next(slices) == 0:
+            return Step(None, 5.0, None, 0, 1, 0.0)
+        return advance(search, seconds, nodes)
+
+    monkeypatch.setattr(BranchAndBound, "advance", recanting)
+    with pytest.raises(RuntimeError, match="contradict"):
+        solve_hybrid("rosenbrock:2", mode="interval", all_minimizers=True)
