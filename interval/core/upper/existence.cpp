@@ -109,6 +109,9 @@ bool Existence::is_unique(std::vector<Interval>& x) {
         // The rounded bounds of an integer can admit a value that the true ones exclude.
         if ((integer || domain.inner.is_point()) && x[i].is_point() && !domain.inner.contains(x[i]))
             return false;
+        if (integer && domain.inner.is_empty()) return false;
+        // A constant such as pi may be anywhere in its enclosure, even where the box has lost a part of that.
+        if (domain.inner.is_empty()) solution[i] = x[i] = domain.outer;
         if (domain.inner.is_empty() || ((integer || domain.inner.is_point()) && x[i].is_point())) continue;
         solution[i] = x[i].mid();
         ++unknowns;

@@ -66,3 +66,11 @@ def test_an_integer_that_only_rounded_bounds_admit_makes_no_unique_solution(boun
     n, x = problem.integer("n", *bounds), problem.variable("x", 0.9, 1.1)
     problem.subject_to(x * x == n)
     assert not any(each.unique for each in solve_hybrid(problem).minimizers)
+
+
+def test_an_integer_without_any_value_makes_no_unique_solution(tmp_path):
+    path = tmp_path / "m.bch"
+    path.write_text(
+        "variables n in [1 + 1e-20, 2 - 1e-20]; y in [0, 3]; constraints y^2 = 2; integer(n); end"
+    )
+    assert not any(each.unique for each in solve_hybrid(path, node_limit=1).minimizers)
