@@ -17,9 +17,12 @@ def saw(x: Scalar) -> Scalar:
 
 
 def _sinc(x: Scalar) -> Scalar:
-    """As 1 − x²/6 <= sin(x)/x <= 1, the clamp changes no value. It keeps the enclosure tight around zero."""
-    quotient = scalars.chi(apply("abs", x), ONE, apply("div", apply("sin", x), x))
+    """As 1 − x²/6 <= sin(x)/x <= 1, the clamp changes no value. It keeps the enclosure tight around zero.
+
+    At zero the parabola stands in, as it has the right first three derivatives there for `diff`.
+    """
     parabola = apply("sub", ONE, apply("div", _sqr(x), Fraction(6)))
+    quotient = scalars.chi(apply("abs", x), parabola, apply("div", apply("sin", x), x))
     return apply("min", apply("max", quotient, parabola), ONE)
 
 

@@ -61,5 +61,9 @@ def test_gradients_and_parameters(formula, expected):
     assert at(formula, 2, 3) == expected
 
 
+def test_sinc_has_its_curvature_at_zero():
+    assert float(at("diff(diff(sinc(x), x), x)", 0, 0)) == pytest.approx(-1 / 3)
+
+
 def test_there_is_no_derivative_where_there_is_no_function():
     assert at("diff(ln(x), x)", -1, 0) is None
