@@ -99,6 +99,12 @@ class Frontier:
     floor: float
     notes: dict[str, Any] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        """A box whose bound is infinite holds no feasible point, and is left out."""
+        if (is_empty := self.bounds == math.inf).any():
+            object.__setattr__(self, "boxes", self.boxes[~is_empty])
+            object.__setattr__(self, "bounds", self.bounds[~is_empty])
+
 
 class BranchAndBound:
     """With `eps_x`, it keeps every minimizer, in boxes that narrow. One thread at a time may call it."""

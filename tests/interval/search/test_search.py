@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from interval.options import SearchOptions, resolve
-from interval.search import BranchAndBound, Program, Setup
+from interval.search import BranchAndBound, Frontier, Program, Setup
 from tests.support.models import holds, model
 from tests.support.soundness import run
 
@@ -122,3 +122,9 @@ def test_a_geometric_program_closes():
 def test_a_bad_option_is_refused_by_name(fields, complaint):
     with pytest.raises(ValueError, match=complaint):
         SearchOptions(**fields)
+
+
+def test_a_box_with_an_infinite_bound_is_no_part_of_a_frontier():
+    boxes = np.array([[[0.0, 1.0]], [[2.0, 3.0]]])
+    left = Frontier(boxes, np.array([math.inf, 2.0]), math.inf)
+    assert (left.boxes.tolist(), left.bounds.tolist()) == ([[[2, 3]]], [2])
