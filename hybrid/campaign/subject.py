@@ -48,13 +48,15 @@ def read_subject(place: str, maximize: bool, black_box_eps_eq: float | None) -> 
     modules = forget_neighbours()
     check_fit(task, settings)
     start = None if task.start is None else tuple(task.start.tolist())
-    if not isinstance(model := task.source, Model):
-        # Only its files tell one black box from another.
+    identity = task.fingerprint()
+    if task.is_black_box or task.former_fingerprint:
+        # Only its files tell one black box from another. One that has become traceable keeps its runs.
         files = [place, *filter(None, (module.__file__ for module in modules))]
-        identity = digest([task.fingerprint(), *map(hash_of_file, files)])
+        identity = digest([task.former_fingerprint or identity, *map(hash_of_file, files)])
+    if not isinstance(model := task.source, Model):
         return Subject(identity, _pickled_with(modules, task), maximize=task.maximize, start=start)
     return Subject(
-        task.fingerprint(),
+        identity,
         pickle.dumps(task),
         maximize=task.maximize,
         has_equalities=any(each.relation is Relation.EQUAL for each in model.constraints),

@@ -11,7 +11,7 @@ import io
 import json
 import math
 import os
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -65,10 +65,15 @@ class Checkpoint:
     presolved: bool = False
 
 
-def open_checkpoint(path: Path, identity: Identity) -> Checkpoint:
-    """What the file holds for this solve, which may then write to it. No file holds nothing."""
+def open_checkpoint(path: Path, identity: Identity, former_model: str | None = None) -> Checkpoint:
+    """What the file holds for this solve, which may then write to it. No file holds nothing.
+
+    `former_model` is the model's fingerprint as a black box, whose checkpoint holds points and no proof.
+    """
     check_writable(path)
     saved = read_checkpoint(path) if os.path.exists(path) else Checkpoint(identity)
+    if saved.identity.model == former_model and saved.frontier is None:
+        saved = replace(saved, identity=replace(saved.identity, model=identity.model))
     if (difference := _difference(saved.identity, identity)) is not None:
         raise ModelError(f"{path} is the checkpoint of {difference}. Name another file to start again.")
     discard_drafts(path)

@@ -12,7 +12,8 @@ from hybrid.inputs.functions import Functions, Requirement, placed
 from interval.model.errors import ModelError, TraceError
 from interval.model.estimate import estimate
 from interval.model.model import Relation
-from interval.model.tracing.trace import UNDEFINED, call, failure, sample
+from interval.model.tracing.checks import call, sample
+from interval.model.tracing.trace import UNDEFINED, failure, kept_comparisons
 
 Array = NDArray[np.float64]
 # Points at which a function is tried, to learn how many values it has.
@@ -65,8 +66,12 @@ class BlackBox:
         """A trace tells by how much a comparison fails. On numbers, it only tells whether."""
         function, args = requirement.function, requirement.args
         try:
-            model = replace(self._functions, objective=None, requirements=(requirement,)).traced()
+            with kept_comparisons() as comparisons:
+                model = replace(self._functions, objective=None, requirements=(requirement,)).traced()
         except TraceError:
+            model = None
+        # With branches, a trace may have more rows than stored checkpoints of this black box allow for.
+        if model is None or any(each.is_strict for each in comparisons):
             truths = self._first_value(function, args)
             if not all(isinstance(truth, bool | np.bool_) for truth in truths):
                 raise placed(ModelError("a constraint must be a comparison, as g >= 0."), function) from None

@@ -88,7 +88,8 @@ class Functions:
         x = [Term(build.variable(index)) for index in range(len(self.variables))]
         objective = None
         if self.objective is not None:
-            entries = trace(self.objective, self.args, self.variables, x)
+            worst = -math.inf if self.maximize else math.inf
+            entries = trace(self.objective, self.args, self.variables, x, worst)
             try:
                 objective = objective_of(entries)
             except ModelError as error:

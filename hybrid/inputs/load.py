@@ -40,11 +40,8 @@ def build_model(problem: Source, *statement: Any, **more: Any) -> Model:
     return found.traced() if isinstance(found, Functions) else found
 
 
-def build_model_or_black_box(
-    problem: Source, *statement: Any, eps_eq: float, **more: Any
-) -> Model | BlackBox:
+def model_or_black_box(found: Model | Functions, eps_eq: float) -> Model | BlackBox:
     """For the mode `evolution`, which can do without a trace."""
-    found = gather(problem, *statement, **more)
     if not isinstance(found, Functions):
         return found
     try:

@@ -1,5 +1,6 @@
 """A problem that has been read and checked, and can be solved any number of times."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,13 +8,15 @@ import numpy as np
 
 from hybrid.inputs.black_box import BlackBox
 from hybrid.inputs.fingerprint import digest, fingerprint
-from hybrid.inputs.functions import read_start
-from hybrid.inputs.load import build_model, build_model_or_black_box
+from hybrid.inputs.functions import Functions, read_start
+from hybrid.inputs.load import gather, model_or_black_box
 from hybrid.options import Mode, Settings
 from hybrid.result import Status
 from interval.model import build
 from interval.model.errors import ModelError
 from interval.model.model import Model
+from interval.model.tracing.checks import Comparison
+from interval.model.tracing.trace import kept_comparisons
 from interval.search import Array
 
 # The keywords of `solve_hybrid` that state the problem, beside `bounds`.
@@ -25,6 +28,14 @@ class Task:
     source: Model | BlackBox
     start: Array | None = None
     stopped: Status | None = None
+    # Each function with its trace, for a last check at the answer.
+    comparisons: tuple[Comparison, ...] = ()
+    # In the mode `evolution`, what version 0.1 made of functions that it could not trace.
+    former: BlackBox | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A model travels without the functions that it was traced from."""
+        return Task, (self.source, self.start, self.stopped)
 
     @classmethod
     def unread(cls, status: Status, maximize: bool) -> "Task":
@@ -47,6 +58,10 @@ class Task:
     def is_system(self) -> bool:
         return isinstance(self.source, Model) and self.source.objective is None
 
+    @property
+    def former_fingerprint(self) -> str | None:
+        return None if self.former is None else Task(self.former).fingerprint()
+
     def fingerprint(self) -> str:
         """Of a black box only the outline is known. That is enough, as its checkpoint holds no proof."""
         source = self.source
@@ -60,12 +75,21 @@ class Task:
 def read_task(problem: Any, settings: Settings, *, x0: Any = None, **statement: Any) -> Task:
     """The keywords are those of `solve_hybrid` that state the problem, from `bounds` to `x0`."""
     source: Model | BlackBox
-    if settings.mode is Mode.EVOLUTION:
-        source = build_model_or_black_box(problem, **statement, x0=x0, eps_eq=settings.eps_eq)
-    else:
-        source = build_model(problem, **statement, x0=x0)
+    is_evolution, former = settings.mode is Mode.EVOLUTION, None
+    with kept_comparisons() as comparisons:
+        found = gather(problem, **statement, x0=x0)
+        if is_evolution:
+            source = model_or_black_box(found, settings.eps_eq)
+        else:
+            source = found.traced() if isinstance(found, Functions) else found
+    if isinstance(source, BlackBox):
+        comparisons = []
+    if is_evolution and isinstance(found, Functions) and any(each.is_strict for each in comparisons):
+        with suppress(ModelError):
+            former = BlackBox(found, settings.eps_eq)
     start = source.start if x0 is None else read_start(x0, len(source.variables))
-    return Task(source, None if start is None else np.array(start, dtype=float))
+    point = None if start is None else np.array(start, dtype=float)
+    return Task(source, point, comparisons=tuple(comparisons), former=former)
 
 
 def check_fit(task: Task, settings: Settings) -> None:

@@ -10,6 +10,7 @@ from hybrid.observers.messages import message
 from hybrid.progress import Progress
 from hybrid.result import Result, Status
 from hybrid.runtime.limits import GRACE, LONGEST_SLICE
+from interval.model.tracing.trace import check_answer
 
 # Callbacks hear of a pass over the model only if it lasts this many seconds.
 FIRST_CHECK = 0.25
@@ -52,6 +53,8 @@ class Reporter:
         advice = [] if in_haste else [advise_on_rounding(state, status) or advise_on_gap(state, status)]
         statistics, now = state.statistics() | self._history.logbooks, state.progress()
         self._checkpointer.save()
+        if now.x is not None and not in_haste:
+            check_answer(request.task.comparisons, now.x.tolist())
         return Result(
             status=status,
             success=status in (Status.OPTIMAL, Status.CONVERGED),

@@ -24,7 +24,8 @@ BATCH_SECONDS = 0.1
 def in_batches(request: Request) -> Iterator[Landscape]:
     """The points of a black box that the time limit leaves out count as undefined."""
     landscape, workers, limits = request.landscape, request.settings.evolution.workers, request.limits
-    if not request.task.is_black_box:
+    box = request.task.former if workers != 1 else None
+    if not request.task.is_black_box and box is None:
         yield landscape
         return
     if workers == 1:
@@ -34,7 +35,14 @@ def in_batches(request: Request) -> Iterator[Landscape]:
 
     try:
         with Parallel(n_jobs=workers, batch_size=1) as parallel:
-            yield replace(landscape, evaluate=_Batches(landscape, limits, workers, parallel).evaluate)
+            called = (
+                landscape if box is None else Landscape(box.estimate, box.domain, box.ranges, box.integer)
+            )
+            evaluate = _Batches(called, limits, workers, parallel).evaluate
+            if box is None:
+                yield replace(landscape, evaluate=evaluate)
+            else:  # the function is called where its author has asked, and the trace gives the constraints
+                yield replace(landscape, evaluate=lambda x: (evaluate(x)[0], landscape.evaluate(x)[1]))
     except (PicklingError, BrokenExecutor) as error:
         raise ModelError(
             f"The function cannot run in a worker process ({error}). Leave out evolution.workers, or choose "

@@ -41,7 +41,7 @@ class Request:
         s = self.settings
         eps_abs = None if s.eps_abs == s.eps_obj else s.eps_abs
         identity = Identity(self.task.fingerprint(), s.eps_obj, s.eps_eq, self.eps_x, s.eps_ineq, eps_abs)
-        return open_checkpoint(self.checkpoint, identity)
+        return open_checkpoint(self.checkpoint, identity, self.task.former_fingerprint)
 
     @property
     def earlier(self) -> Totals:

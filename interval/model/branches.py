@@ -19,7 +19,7 @@ def guard_branches(roots: Sequence[Expression]) -> list[Expression]:
     NODES.check(len(nodes))
     if not any(node.op == "select" for node in nodes):
         return list(roots)
-    always_needed = _reach(roots, lambda node: node.args[:1] if node.op == "select" else node.args)
+    needed = always_needed(roots)
     guards = _Guards()
     new: dict[Expression, Expression] = {}
     for node in nodes:
@@ -27,9 +27,14 @@ def guard_branches(roots: Sequence[Expression]) -> list[Expression]:
         if node.op == "select":
             args = guards.branches(*args)
         new[node] = node if args == node.args else Expression(node.op, args, node.value)
-        if node not in always_needed:
+        if node not in needed:
             guards.note(new[node])
     return [new[root] for root in roots]
+
+
+def always_needed(roots: Sequence[Expression]) -> set[Expression]:
+    """The nodes that lie in no branch."""
+    return _reach(roots, lambda node: node.args[:1] if node.op == "select" else node.args)
 
 
 class _Guards:

@@ -33,6 +33,13 @@ def image_if_defined(node: Expression, args: Sequence[Interval]) -> Interval | N
     return _core.image(op, *args)
 
 
+def image_where_defined(node: Expression, args: Sequence[Interval]) -> Interval:
+    """For a partial function. It is empty if the node is proven undefined."""
+    if node.op == "div":
+        return args[0] / args[1]
+    return _core.image(node.op, *args, *([] if node.value is None else [Interval(node.value)]))
+
+
 def enclose(nodes: Sequence[Expression], point: Sequence[float | Interval]) -> dict[Expression, Interval]:
     """The value of each node that is proven defined at the point. Operands must come first, as in `walk`."""
     values: dict[Expression, Interval] = {}

@@ -14,10 +14,9 @@ from interval.model.errors import ModelError
 from interval.model.expression import Expression, walk
 from interval.model.limits import VARIABLES
 from interval.model.model import Constraint, Model, Variable
-from interval.model.powers import allow_whole_powers
-from interval.model.tracing.arrays import objects, wrapped
+from interval.model.tracing.arrays import flat, objects, wrapped
+from interval.model.tracing.powers import allow_whole_powers
 from interval.model.tracing.term import Condition, Term, node_of
-from interval.model.tracing.trace import flat
 
 Shape = int | tuple[int, ...]
 

@@ -1,15 +1,30 @@
 """What is noted while a function is traced: its size so far, and whatever was refused."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 from interval.model.errors import TraceError
 from interval.model.limits import NODES
 
 
+class Decider(Protocol):
+    """Gives a term a plain value, by following each value that it may have in turn."""
+
+    def truth(self, term: Any) -> bool: ...
+
+    def integer(self, term: Any) -> int: ...
+
+    def is_whole(self, term: Any) -> bool: ...
+
+
 @dataclass(slots=True)
 class Recording:
     operations: int = 0
+    decider: Decider | None = None
+    is_basic: bool = False
     refusals: list[TraceError] = field(default_factory=list)
 
 
@@ -21,6 +36,35 @@ def count_operation() -> None:
         recording.operations += 1
         if recording.operations > NODES.most:
             NODES.check(recording.operations)
+
+
+@contextmanager
+def recorded(recording: Recording) -> Iterator[None]:
+    """The first refusal is raised at the end, even if the function has caught it."""
+    token = ACTIVE.set(recording)
+    try:
+        yield
+    except Exception:
+        if not recording.refusals:
+            raise
+    finally:
+        ACTIVE.reset(token)
+    if recording.refusals:
+        raise recording.refusals[0]
+
+
+def decider() -> Decider | None:
+    recording = ACTIVE.get()
+    return None if recording is None else recording.decider
+
+
+def beyond_basics() -> None:
+    """Marks what only the last way of tracing takes, so that the first ways take just what version 0.1 did.
+
+    What they take was no black box then, which tells under which name its runs and checkpoints are stored.
+    """
+    if (recording := ACTIVE.get()) is not None and recording.is_basic:
+        raise refusal("this needs the interpreter.")
 
 
 def refusal(message: str) -> TraceError:

@@ -11,25 +11,27 @@ import numpy as np
 import interval.model.tracing.term as term
 from interval.model.tracing.arrays import (
     TermArray,
+    decided,
     entrywise,
     holds_terms,
+    like_operands,
     matrix_product,
     objects,
     term_array,
     total,
     wrapped,
 )
-from interval.model.tracing.recording import refusal
+from interval.model.tracing.complexes import COMPLEX, angle, as_complex, choice
+from interval.model.tracing.linear_algebra import determinant, inverse, solve
+from interval.model.tracing.recording import beyond_basics, decider, refusal
 from interval.model.tracing.term import Term, apply, are_truths
 from interval.model.tracing.ufuncs import PI, never_nan
-
-# A determinant is written out by minors, whose number doubles with each row.
-LARGEST_MATRIX = 8
 
 
 def run_routine(_: Any, function: Any, types: Any, args: Any, options: dict[str, Any]) -> Any:
     if function in ROUTINES:
-        return ROUTINES[function](*args, **options)
+        result = ROUTINES[function](*args, **options)
+        return like_operands(result, args) if function in _KEEP_MATRICES else result
     if function in _LIKE and np.dtype(options.get("dtype") or float).kind == "f":
         options = options | {"dtype": object}
     args = tuple(term_array(arg) if isinstance(arg, Term) else arg for arg in args)
@@ -38,9 +40,11 @@ def run_routine(_: Any, function: Any, types: Any, args: Any, options: dict[str,
 
 
 def _where(condition: Any, *branches: Any) -> Any:
-    if not branches:
+    if branches:
+        return entrywise(choice, condition, *branches)
+    if decider() is None:
         raise refusal("these indices depend on a variable. Write np.where(condition, a, b).")
-    return entrywise(term.where, condition, *branches)
+    return np.nonzero(decided(term_array(condition) != 0))
 
 
 def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
@@ -76,7 +80,7 @@ def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> An
 
 
 def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
-    x, over = term_array(x), {"axis": axis, "keepdims": keepdims}
+    x, over = _sizes_if_complex(term_array(x)), {"axis": axis, "keepdims": keepdims}
     is_vector = x.ndim == 1 or isinstance(axis, int)
     if ord in (None, "fro") or (is_vector and ord == 2):
         return np.sqrt(np.sum(x**2, **over))
@@ -87,6 +91,26 @@ def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> 
     if is_vector and ord > 0:
         return np.sum(abs(x) ** ord, **over) ** apply("div", 1, ord)
     raise refusal(f"the norm of order {ord!r} cannot be traced here. Write it out with np.sum and np.max.")
+
+
+def _sizes_if_complex(a: Any) -> Any:
+    return abs(a) if any(isinstance(entry, COMPLEX) for entry in objects(a).flat) else a
+
+
+def _place_of_extreme(is_better: Any, a: Any, axis: int | None = None) -> Any:
+    """np.argmin and np.argmax. The first of equal entries wins."""
+    beyond_basics()
+    rows = term_array(a).ravel() if axis is None else np.moveaxis(term_array(a), axis, 0)
+    best, place = entrywise(never_nan, rows[0]), np.zeros(rows.shape[1:], int)[()]
+    for k, row in enumerate(rows[1:], 1):
+        wins = is_better(entrywise(never_nan, row), best)
+        best, place = _where(wins, row, best), _where(wins, k, place)
+    return place
+
+
+def _angle(z: Any, deg: bool = False) -> Any:
+    radians = entrywise(lambda entry: angle(as_complex(entry)), z)
+    return np.degrees(radians) if deg else radians
 
 
 def _differences(a: Any, *args: Any, **options: Any) -> Any:
@@ -104,7 +128,7 @@ def _variance(a: Any, axis: Any = None, *, ddof: int = 0, keepdims: bool = False
     a = term_array(a)
     count = a.size // np.size(np.sum(a, axis=axis))
     deviations = a - np.sum(a, axis=axis, keepdims=True) / count
-    return np.sum(deviations**2, axis=axis, keepdims=keepdims) / max(count - ddof, 0)
+    return np.sum(_sizes_if_complex(deviations) ** 2, axis=axis, keepdims=keepdims) / max(count - ddof, 0)
 
 
 def _average(a: Any, axis: Any = None, weights: Any = None) -> Any:
@@ -115,6 +139,15 @@ def _average(a: Any, axis: Any = None, weights: Any = None) -> Any:
     if weights.shape != a.shape:
         a, axis = np.moveaxis(a, axis, -1), -1
     return np.sum(a * weights, axis=axis) / np.sum(weights, axis=axis)
+
+
+def _sort_along(a: Any, axis: int | None = -1, kind: Any = None) -> Any:
+    if axis == -1 and kind is None:
+        return _sort(a)
+    beyond_basics()
+    if axis is None:
+        return _sort(term_array(a).ravel())
+    return np.moveaxis(_sort(np.moveaxis(term_array(a), axis, -1)), -1, axis)
 
 
 def _sort(a: Any) -> Any:
@@ -130,31 +163,6 @@ def _sort(a: Any) -> Any:
 def _median(a: Any) -> Any:
     ordered = _sort(term_array(a).ravel())
     return np.mean(ordered[(ordered.size - 1) // 2 : ordered.size // 2 + 1])
-
-
-def _determinant(a: Any) -> Any:
-    rows = objects(a)
-    if rows.ndim != 2 or rows.shape[0] != rows.shape[1] or len(rows) > LARGEST_MATRIX:
-        raise refusal(f"only a square matrix of up to {LARGEST_MATRIX} rows can be traced here.")
-    minors: dict[tuple[int, ...], Any] = {(): Term(term.node_of(1))}
-
-    def minor(columns: tuple[int, ...]) -> Any:
-        if columns not in minors:
-            row = rows[-len(columns)]
-            parts = [row[j] * minor(columns[:k] + columns[k + 1 :]) for k, j in enumerate(columns)]
-            minors[columns] = total([-part if k % 2 else part for k, part in enumerate(parts)])
-        return minors[columns]
-
-    return minor(tuple(range(len(rows))))
-
-
-def _inverse(a: Any) -> Any:
-    a, determinant = objects(a), _determinant(a)
-    cofactors = [
-        [(-1) ** (i + j) * _determinant(np.delete(np.delete(a, i, 0), j, 1)) for i in range(len(a))]
-        for j in range(len(a))
-    ]
-    return term_array(cofactors) / determinant
 
 
 def _sinc(x: Any) -> Any:
@@ -193,6 +201,7 @@ def or_on_numbers(function: Any, routine: Callable[..., Any]) -> Callable[..., A
 
 _EMPTY = np.empty(0)
 _LIKE = (np.zeros_like, np.ones_like, np.empty_like, np.full_like)
+_KEEP_MATRICES = (np.dot, np.sort, np.linalg.inv, np.linalg.solve)
 _ON_TERMS: dict[Any, Callable[..., Any]] = {
     np.where: _where,
     np.interp: _interp,
@@ -201,15 +210,18 @@ _ON_TERMS: dict[Any, Callable[..., Any]] = {
     np.var: _variance,
     np.std: lambda *args, **options: np.sqrt(_variance(*args, **options)),
     np.average: _average,
-    np.sort: _sort,
+    np.sort: _sort_along,
     np.median: _median,
     np.sinc: _sinc,
     np.nan_to_num: _nan_to_num,
     np.count_nonzero: lambda a, axis=None: np.sum(term_array(a) != 0, axis=axis),
     np.linalg.norm: _norm,
-    np.linalg.det: _determinant,
-    np.linalg.inv: _inverse,
-    np.linalg.solve: lambda a, b: _inverse(a) @ term_array(b),
+    np.argmin: partial(_place_of_extreme, np.less),
+    np.argmax: partial(_place_of_extreme, np.greater),
+    np.angle: _angle,
+    np.linalg.det: determinant,
+    np.linalg.inv: inverse,
+    np.linalg.solve: solve,
 }
 ROUTINES = {function: or_on_numbers(function, routine) for function, routine in _ON_TERMS.items()}
 ROUTINES |= {np.select: _select, np.piecewise: _piecewise}

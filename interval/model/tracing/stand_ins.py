@@ -16,7 +16,7 @@ from interval.model.tracing.routines import SCIPY_SPECIAL, or_on_numbers
 from interval.model.tracing.term import Term
 from interval.model.tracing.ufuncs import maximum, minimum
 
-_CONVERTERS = (np.array, np.asarray, np.asanyarray, np.ascontiguousarray, np.asarray_chkfinite)
+CONVERTERS = (np.array, np.asarray, np.asanyarray, np.ascontiguousarray, np.asarray_chkfinite)
 _MAKERS = (np.zeros, np.ones, np.empty, np.full, np.eye, np.zeros_like, np.ones_like, np.empty_like)
 
 
@@ -36,8 +36,8 @@ def with_stand_ins(value: Any) -> Any:
         return value if routine is None else or_on_numbers(value, routine)
     if not callable(value) or isinstance(value, type):
         return value
-    if any(value is converter for converter in _CONVERTERS):
-        return partial(_convert, value)
+    if any(value is converter for converter in CONVERTERS):
+        return partial(convert, value)
     if any(value is maker for maker in _MAKERS):
         return partial(_make, value)
     if isinstance(value, np.ufunc | type(np.sum)):
@@ -102,7 +102,7 @@ class _Routine:
 
 class _Globals(dict[str, Any]):
     def __missing__(self, name: str) -> Any:
-        return _BUILTINS[name]
+        return BUILTINS[name]
 
     def __getitem__(self, name: str) -> Any:
         return with_stand_ins(super().__getitem__(name))
@@ -133,7 +133,7 @@ def _exposed(value: Any) -> Any:
     return wrapped(value)
 
 
-def _convert(converter: Any, value: Any, dtype: Any = None, **options: Any) -> Any:
+def convert(converter: Any, value: Any, dtype: Any = None, **options: Any) -> Any:
     if isinstance(value, np.ndarray) and value.dtype != object:
         return converter(value, dtype, **options)
     if not holds_terms(objects(value).flat) and not isinstance(value, TermArray):
@@ -154,7 +154,7 @@ def _extreme(builtin: Any, rule: Callable[[Any, Any], Any], *args: Any, **option
     return reduce(lambda a, b: rule(a, b) if holds_terms((a, b)) else builtin(a, b), items)
 
 
-_BUILTINS = {
+BUILTINS = {
     "min": partial(_extreme, min, minimum),
     "max": partial(_extreme, max, maximum),
     "float": _FloatType("float", (float,), {}),

@@ -15,7 +15,7 @@ from interval.model.domains import may_be_undefined, zero_where_defined
 from interval.model.errors import ModelError
 from interval.model.expression import Expression
 from interval.model.model import Constraint, Relation
-from interval.model.tracing.recording import ACTIVE, count_operation, refusal
+from interval.model.tracing.recording import ACTIVE, count_operation, decider, refusal
 
 NUMBERS = (float, int, Real, Decimal, Interval, np.bool_)
 _BRANCH = (
@@ -97,36 +97,41 @@ def compare(a: Any, symbol: str, b: Any) -> "Condition | np.bool_":
     """`a symbol b`, for one of < <= == !=."""
     for side, holds_at, other in ((a, -math.inf, b), (b, math.inf, a)):
         if isinstance(side, float | np.floating) and math.isinf(side):
-            return _settled(symbol == "!=" or (symbol != "==" and side == holds_at), other)
+            return _settled(symbol == "!=" or (symbol != "==" and side == holds_at), other, symbol == "!=")
     left, right = node_of(a), node_of(b)
     stated = build.relate(left, "==" if symbol == "!=" else symbol, right)
     if symbol == "<":
-        return Condition(build.relate(right, "<=", left).body, True, (stated,))
+        return Condition(build.relate(right, "<=", left).body, True, (stated,), False)
     if symbol == "<=":
-        return Condition(stated.body, False, (stated,))
-    equal = Condition(build.apply("abs", stated.body), False, (stated,))
+        return Condition(stated.body, False, (stated,), False)
+    equal = Condition(build.apply("abs", stated.body), False, (stated,), False)
     return equal if symbol == "==" else ~equal
 
 
-def _settled(answer: bool | np.bool_, operand: Any) -> "Condition | np.bool_":
+def _settled(answer: bool | np.bool_, operand: Any, if_nan: bool) -> "Condition | np.bool_":
     """A test with one answer wherever its operand is defined. Never Python's bool, for which ~True is -2."""
     node = node_of(operand)
-    return Condition(zero_where_defined(node), not answer) if may_be_undefined(node) else np.bool_(answer)
+    return (
+        Condition(zero_where_defined(node), not answer, (), if_nan)
+        if may_be_undefined(node)
+        else np.bool_(answer)
+    )
 
 
 def truth(value: Any) -> "Condition":
     """A number is true unless it is zero."""
     if isinstance(value, Condition):
         return value
-    return Condition(build.apply("abs", node_of(value)), True)
+    return Condition(build.apply("abs", node_of(value)), True, if_nan=True)
 
 
 def both(a: Any, b: Any) -> "Condition":
     a, b = truth(a), truth(b)
     parts = a.constraints + b.constraints
+    if_nan = False if a.if_nan is b.if_nan is False else None
     if a.negated and b.negated:
-        return Condition(build.apply("min", a.test, b.test), True, parts)
-    return Condition(build.apply("max", a.at_most_zero(), b.at_most_zero()), False, parts)
+        return Condition(build.apply("min", a.test, b.test), True, parts, if_nan)
+    return Condition(build.apply("max", a.at_most_zero(), b.at_most_zero()), False, parts, if_nan)
 
 
 def either(a: Any, b: Any) -> "Condition":
@@ -165,6 +170,8 @@ class Term:
 
     def __hash__(self) -> int:
         # A Problem's variables may be keys. In a function, a look-up would go by identity and not by value.
+        if (deciding := decider()) and deciding.is_whole(self):
+            return hash(deciding.integer(self))
         if ACTIVE.get() is not None:
             raise refusal(
                 "this looks a variable's value up in a set, a dictionary or a cache. "
@@ -201,23 +208,26 @@ class Term:
 
     __rxor__ = __xor__
 
-    def __bool__(self) -> NoReturn:
+    def __bool__(self) -> bool:
+        if deciding := decider():
+            return deciding.truth(self)
         raise refusal(_BRANCH)
 
     def __float__(self) -> NoReturn:
         raise refusal(
-            "this needs a plain float, but the value depends on a variable. Use NumPy's functions "
-            "(np.sin for math.sin), and build arrays as np.array([...])."
+            "this needs a plain float, as compiled code does, but the value depends on a variable. "
+            "Write it with the functions in docs/models.md (np.sin for math.sin)."
         )
 
-    def __int__(self) -> NoReturn:
+    def __int__(self) -> int:
+        if (deciding := decider()) and deciding.is_whole(self):
+            return deciding.integer(self)
         raise refusal(
             "this needs a plain integer, but the value depends on a variable. "
             "Use np.floor or np.round for int(), and np.where or np.interp to look a value up."
         )
 
-    def __index__(self) -> NoReturn:
-        self.__int__()
+    __index__ = __int__
 
     def __deepcopy__(self, memo: Any) -> Self:
         return self
@@ -230,12 +240,21 @@ class Term:
 
 
 class Condition(Term):
-    """True where `test` <= 0, or if `negated`, where `test` > 0. As a term, it is 1 or 0."""
+    """True where `test` <= 0, or if `negated`, where `test` > 0. As a term, it is 1 or 0.
 
-    __slots__ = ("constraints", "negated", "test")
+    `if_nan` is what floating point answers where the test is NaN, if that has one answer.
+    """
 
-    def __init__(self, test: Expression, negated: bool, constraints: tuple[Constraint, ...] = ()) -> None:
-        self.test, self.negated = test, negated
+    __slots__ = ("constraints", "if_nan", "negated", "test")
+
+    def __init__(
+        self,
+        test: Expression,
+        negated: bool,
+        constraints: tuple[Constraint, ...] = (),
+        if_nan: bool | None = None,
+    ) -> None:
+        self.test, self.negated, self.if_nan = test, negated, if_nan
         if constraints:
             self.constraints = constraints
         elif negated:
@@ -257,7 +276,7 @@ class Condition(Term):
     __xor__, __rxor__ = _operators(np.bitwise_xor)
 
     def __invert__(self) -> "Condition":
-        return Condition(self.test, not self.negated)
+        return Condition(self.test, not self.negated, (), None if self.if_nan is None else not self.if_nan)
 
 
 _SCALARS = (Term, *NUMBERS)

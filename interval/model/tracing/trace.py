@@ -1,80 +1,69 @@
-"""Tracing one function, and checking the trace against the function's own values."""
+"""Tracing one function: the ways to do it, in order, and the message if none works."""
 
-import math
-import random
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from typing import Any
 
-import numpy as np
-
-from interval._core import Interval
-from interval.model.branches import guard_branches
-from interval.model.enclose import enclose
 from interval.model.errors import ModelError, TraceError
-from interval.model.expression import Expression, walk
 from interval.model.model import Variable
-from interval.model.tracing.arrays import objects, term_array
+from interval.model.tracing.arrays import flat, term_array
+from interval.model.tracing.branching.stops import Stop
+from interval.model.tracing.checks import SAMPLES, Comparison, call, sample
+from interval.model.tracing.interpreter.bytecode import IS_KNOWN
+from interval.model.tracing.interpreter.glance import is_self_contained
+from interval.model.tracing.interpreter.operations import Mode
+from interval.model.tracing.interpreter.run import interpreted
 from interval.model.tracing.places import place_of_error, place_of_function
-from interval.model.tracing.recording import ACTIVE, Recording
+from interval.model.tracing.recording import Recording, recorded
 from interval.model.tracing.stand_ins import callable_with_stand_ins
-from interval.model.tracing.term import Term, node_of
+from interval.model.tracing.term import Term
 
 # How a function may say that it is undefined at a point.
 UNDEFINED = (ArithmeticError, ValueError)
 WAY_OUT = 'Or pass mode="evolution" for an answer without proof.'
-SAMPLES = 3
-# A graph of more nodes than this is checked at one point only.
-LARGE = 20_000
+_COMPARISONS: ContextVar[list[Comparison] | None] = ContextVar("comparisons", default=None)
 
 
 def trace(
-    function: Callable[..., Any], args: Sequence[Any], variables: Sequence[Variable], x: Sequence[Term]
+    function: Callable[..., Any],
+    args: Sequence[Any],
+    variables: Sequence[Variable],
+    x: Sequence[Term],
+    worst: float | None = None,
 ) -> list[Any]:
-    """The entries of `function(x, *args)`: terms, conditions and numbers."""
+    """The entries of `function(x, *args)`: terms, conditions and numbers.
+
+    A branch that returns `worst`, which is an infinity, counts as outside the domain.
+    """
+    tracer = _Tracer(function, args, variables, x, worst)
     try:
-        try:
-            entries = _record(function, args, x)
-        except Exception as first:
-            if type(first) is ModelError:  # such as a limit, which stand-ins would meet again
-                raise
-            entries = _record(callable_with_stand_ins(function), args, x)
+        entries, comparison = tracer.first_success()
     except Exception as error:
         raise _explained(error, function, args, variables) from error
-    try:
-        _check(entries, function, args, variables)
-    except ModelError as error:
-        place, line = place_of_function(function)
-        raise type(error)(f"{place}: {error}{line}") from None
+    if (comparisons := _COMPARISONS.get()) is not None:
+        comparisons.append(comparison)
     return entries
 
 
-def flat(result: Any) -> list[Any]:
-    """The scalars in a result of any shape."""
-    if isinstance(result, Term | float):
-        return [result]
-    if isinstance(result, list | tuple) or hasattr(result, "__next__"):
-        return [entry for part in result for entry in flat(part)]
-    return list(objects(result).flat)
+@contextmanager
+def kept_comparisons() -> Iterator[list[Comparison]]:
+    """Gathers each function that is traced meanwhile with its trace, for `check_answer`."""
+    comparisons: list[Comparison] = []
+    token = _COMPARISONS.set(comparisons)
+    try:
+        yield comparisons
+    finally:
+        _COMPARISONS.reset(token)
 
 
-def call(function: Callable[..., Any], args: Sequence[Any], point: Any) -> list[Any]:
-    """The entries of the function's value at a point, which it is free to overwrite."""
-    with np.errstate(all="ignore"):
-        return flat(function(np.array(point, dtype=float), *args))
-
-
-def sample(variables: Sequence[Variable], seed: int) -> list[float]:
-    """A point within the bounds, with no special coordinates."""
-    uniform = random.Random(seed).uniform
-    point = []
-    for variable in variables:
-        lower, upper = variable.outer.lo, variable.outer.hi
-        centre = min(max(0.0, lower), upper)
-        reach = 1e4 if upper - lower <= 2e4 else 3.0
-        value = uniform(max(lower, centre - reach), min(upper, centre + reach))
-        point.append(min(max(float(round(value)), lower), upper) if variable.integer else value)
-    return point
+def check_answer(comparisons: Sequence[Comparison], point: Sequence[float]) -> None:
+    for comparison in comparisons:
+        try:
+            comparison.check_answer(point)
+        except TraceError as error:
+            place, line = place_of_function(comparison.function)
+            raise TraceError(f"{place}: the answer is void, since {error} {WAY_OUT}{line}") from None
 
 
 def failure(error: BaseException, function: Any = None) -> ModelError:
@@ -86,19 +75,74 @@ def failure(error: BaseException, function: Any = None) -> ModelError:
     return ModelError(f"{place}: {cause}{line}")
 
 
-def _record(function: Callable[..., Any], args: Sequence[Any], x: Sequence[Term]) -> list[Any]:
-    recording = Recording()
-    token = ACTIVE.set(recording)
-    try:
-        entries = flat(function(term_array(list(x)), *args))
-    except Exception:
-        if not recording.refusals:
-            raise
-    finally:
-        ACTIVE.reset(token)
-    if recording.refusals:
-        raise recording.refusals[0]
-    return entries
+class _Tracer:
+    """The first way that works decides the graph, so a way that is added must come last.
+
+    A native call is the fastest, but it works on the user's own objects. So it is for functions that plainly
+    leave them alone, and otherwise only for what the interpreter cannot read.
+    """
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        args: Sequence[Any],
+        variables: Sequence[Variable],
+        x: Sequence[Term],
+        worst: float | None,
+    ) -> None:
+        self._function, self._args, self._variables, self._x, self._worst = (
+            function,
+            args,
+            variables,
+            x,
+            worst,
+        )
+
+    def first_success(self) -> tuple[list[Any], Comparison]:
+        is_native = not IS_KNOWN or is_self_contained(self._function, self._args)
+        for mode in (Mode.PLAIN, Mode.STAND_INS):
+            try:
+                entries, comparison = self._checked(self._without_branches(mode, is_native), is_strict=False)
+            except Exception as error:
+                is_final = type(error) is ModelError  # such as a limit, which each way would meet again
+                if is_final or (mode is Mode.STAND_INS and not IS_KNOWN):
+                    raise
+                continue
+            if mode is Mode.STAND_INS and IS_KNOWN and comparison.loses_values():
+                with suppress(Exception):
+                    return self._with_branches()
+            return entries, comparison
+        return self._with_branches()
+
+    def _with_branches(self) -> tuple[list[Any], Comparison]:
+        try:
+            return self._checked(self._interpreted(Mode.BRANCHES), is_strict=True)
+        except (Stop, ModelError) as stop:
+            error = stop.error if isinstance(stop, Stop) else stop
+            if type(error) is ModelError and str(error).startswith(
+                "over the limit"
+            ):  # a black box still runs
+                raise TraceError(f"with its branches written out, this function is {error}") from None
+            raise error from None
+
+    def _without_branches(self, mode: Mode, is_native: bool) -> list[Any]:
+        if not is_native:
+            try:
+                return self._interpreted(mode)
+            except Stop as stop:
+                if not stop.is_unsupported:
+                    raise stop.error from None
+        function = self._function if mode is Mode.PLAIN else callable_with_stand_ins(self._function)
+        with recorded(Recording(is_basic=IS_KNOWN)):
+            return flat(function(term_array(list(self._x)), *self._args))
+
+    def _interpreted(self, mode: Mode) -> list[Any]:
+        return interpreted(self._function, self._args, self._variables, self._x, mode, self._worst)
+
+    def _checked(self, entries: list[Any], is_strict: bool) -> tuple[list[Any], Comparison]:
+        comparison = Comparison(self._function, self._args, self._variables, entries, is_strict)
+        comparison.check_samples()
+        return entries, comparison
 
 
 def _explained(
@@ -123,45 +167,3 @@ def _explained(
         f"{place}: this runs on numbers, but cannot be traced ({type(error).__name__}: {error}). "
         f"Write it with the functions in docs/models.md. {WAY_OUT}{line}"
     )
-
-
-def _check(
-    entries: list[Any], function: Callable[..., Any], args: Sequence[Any], variables: Sequence[Variable]
-) -> None:
-    """The proof is of the trace, so it must be the function. Chance, state or types may part them."""
-    if any(entry is None for entry in entries):
-        raise ModelError("this function returns None. Is a `return` missing?")
-    try:
-        roots = guard_branches([node_of(entry) for entry in entries])
-    except TraceError as error:
-        raise ModelError(f"in this function's result, {error}") from None
-    nodes: list[Expression] = list(walk(roots))
-    for seed in range(1 if len(nodes) > LARGE else SAMPLES):
-        point = sample(variables, seed)
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                values = [float(value) for value in call(function, args, point)]
-        except Exception:  # undefined here, or written for terms alone, as with an Interval constant
-            continue
-        enclosures = enclose(nodes, point)
-        traced = [enclosures.get(root) for root in roots]
-        if len(values) != len(traced) or not all(map(_agrees, values, traced)):
-            shown = [None if each is None else each.lo for each in traced]
-            raise TraceError(
-                f"at x = {_spec(point)} this function returns {_spec(values)}, but its trace gives "
-                f"{_spec(shown)}. Make it depend on x alone: not on chance, earlier calls or the type of x. "
-                + WAY_OUT
-            )
-
-
-def _agrees(value: float, enclosure: Interval | None) -> bool:
-    if enclosure is None or not math.isfinite(value):
-        return True
-    # The enclosure's width shows how much rounding matters at this point.
-    slack = 64 * (enclosure.hi - enclosure.lo) + 1e-9 * abs(value) + 1e-13
-    return not (value < enclosure.lo - slack or value > enclosure.hi + slack)
-
-
-def _spec(numbers: Sequence[float | None]) -> str:
-    shown = ["nan" if number is None else f"{number:.12g}" for number in numbers[:6]]
-    return shown[0] if len(numbers) == 1 else f"[{', '.join(shown + ['...'] * (len(numbers) > 6))}]"

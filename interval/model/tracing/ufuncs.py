@@ -28,6 +28,7 @@ from interval.model.tracing.term import (
 )
 
 PI = Term(build.PI)
+SPECIAL = frozenset(("erf", "erfc", "ndtr", "log_ndtr", "gamma", "gammaln", "xlog1py"))
 
 
 def _extreme(op: str, neutral: float, a: Any, b: Any) -> Any:
@@ -161,5 +162,7 @@ RULES: dict[str, Callable[..., Any]] = {
     "log_expit": lambda x: -_log_add_exp(0, -x),
     "logit": lambda x: _log(x / (1 - x)),
     "xlogy": _x_log_y,
+    "xlog1py": lambda a, b: _x_log_y(a, 1 + b),
+    "log_ndtr": lambda x: _log(apply("ndtr", x)),
     "entr": lambda x: where(x == 0, 0, -x * _log(x)),
 }

@@ -120,6 +120,16 @@ def test_what_a_peer_cannot_take_is_unsupported(answer_of, peer):
     assert answer_of(peer, "variables x; minimize atan(x); end").status == "unsupported"
 
 
+@pytest.mark.parametrize("name", ["erf", "erfc", "ndtr", "gamma", "gammaln"])
+def test_scip_has_no_special_functions(tmp_path, name):
+    path = tmp_path / "model.py"
+    path.write_text(
+        f"from scipy.special import {name}\nbounds = [(1, 2)]\nobjective = lambda x: {name}(x[0])"
+    )
+    job = Job("p", read_subject(str(path), False, None), Config("c", "", {}, False), 3, Clock.WALL)
+    assert scip.solve(job, Settings()).status == "unsupported"
+
+
 @pytest.mark.parametrize("extra", ["scip", "tune", "dask"])
 def test_a_missing_extra_names_its_install_command(tmp_path, monkeypatch, extra):
     monkeypatch.setattr("hybrid.environment.extras.find_spec", lambda name: None)

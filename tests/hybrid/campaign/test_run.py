@@ -59,8 +59,8 @@ def test_a_bad_model_stops_the_campaign_before_any_run(tmp_path):
 
 
 def test_a_crash_and_a_lack_of_memory_are_recorded_and_the_rest_go_on(tmp_path):
-    black_box = "import os, random\nbounds = [(0, 1)]\nread_by = [0]\ndef objective(x):\n"
-    black_box += "    read_by[0] += 1\n    if read_by[0] > 30: {}\n    return 1.0 if x[0] > 0.5 else x[0]\n"
+    black_box = "import os, struct\nbounds = [(0, 1)]\nread_by = [0]\ndef objective(x):\n"
+    black_box += "    read_by[0] += 1\n    if read_by[0] > 30: {}\n    return struct.unpack('d', struct.pack('d', *x))[0]\n"
     path = write_campaign(
         tmp_path,
         'problems = ["*.py"]\nmode = "evolution"\nevolution = {polish = false, generations = 20}',
@@ -81,7 +81,9 @@ def test_each_python_model_has_its_own_neighbours_and_takes_them_along(tmp_path)
     subjects = []
     for floor in (3, 5):
         (folder := tmp_path / str(floor)).mkdir()
-        (folder / "beside.py").write_text(f"def f(x): return {floor} if x[0] > 0 else 0")
+        (folder / "beside.py").write_text(
+            f"import struct\ndef f(x): return {floor} + struct.pack('d', *x)[0]"
+        )
         (folder / "model.py").write_text("from beside import f\nbounds = [(1, 2)]")
         subjects.append(read_subject(str(folder / "model.py"), False, 1e-8))
     assert subjects[0].hash != subjects[1].hash

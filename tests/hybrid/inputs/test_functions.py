@@ -6,10 +6,11 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from scipy.sparse import csr_array
 
 from hybrid.inputs.black_box import BlackBox
-from hybrid.inputs.load import build_model, build_model_or_black_box
+from hybrid.inputs.load import build_model, gather, model_or_black_box
 from interval.model.errors import ModelError
 from interval.model.model import Model
 from tests.support.oracle import is_feasible, value
+from tests.support.programs import compiled
 
 SQUARE = [(-5, 5)] * 2
 # Each states that x + 2y = 4 and 1 <= x <= 3.
@@ -34,7 +35,7 @@ def first(x):
 
 
 def untraceable(x):
-    return math.log(x[0])
+    return math.log(compiled(x)[0])
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -45,20 +46,20 @@ def test_each_form_of_constraint_gives_the_same_feasible_set(form):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_a_black_box_has_the_same_feasible_set(form):
-    box = build_model_or_black_box(untraceable, SQUARE, constraints=FORMS[form], eps_eq=1e-8)
+    box = model_or_black_box(gather(untraceable, SQUARE, constraints=FORMS[form]), eps_eq=1e-8)
     _, bodies = box.estimate(np.array(list(POINTS), dtype=float))
     lower, upper = box.ranges.T
     assert ((lower <= bodies) & (bodies <= upper)).all(axis=1).tolist() == list(POINTS.values())
 
 
 def test_a_black_box_minimizes_and_is_nan_where_its_function_fails():
-    box = build_model_or_black_box(untraceable, SQUARE, maximize=True, eps_eq=0)
+    box = model_or_black_box(gather(untraceable, SQUARE, maximize=True), eps_eq=0)
     assert isinstance(box, BlackBox)
     assert box.estimate(np.array([[math.e, 0], [-1, 0]]))[0] == pytest.approx([-1, math.nan], nan_ok=True)
 
 
 def test_a_function_that_traces_is_no_black_box():
-    assert isinstance(build_model_or_black_box(first, SQUARE, eps_eq=0), Model)
+    assert isinstance(model_or_black_box(gather(first, SQUARE), eps_eq=0), Model)
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,17 @@ import joblib
 import pytest
 
 from hybrid import ModelError, solve_hybrid
+from tests.support.programs import compiled
 
 SQUARE = [(-4, 4)] * 2
 
 
-def branching(x):
+def traceable(x):
     return math.hypot(x[0] - 1, x[1] + 2) ** 2 + (3 if x[0] > 0 else 5)
+
+
+def branching(x):
+    return traceable(compiled(x))
 
 
 def evolved(function, **options):
@@ -35,7 +40,7 @@ def test_the_proving_modes_refuse_it_and_name_the_way_out():
 
 def test_constraints_hold_and_undefined_points_are_avoided():
     result = evolved(
-        lambda x: math.sqrt(x[0]) + math.sqrt(x[1]),
+        lambda x: sum(map(math.sqrt, compiled(x))),
         constraints={"type": "ineq", "fun": lambda x: 2 - math.hypot(*x)},
         maximize=True,
         evolution={"generations": 40},
@@ -49,14 +54,19 @@ def test_a_target_is_in_the_sense_of_the_objective():
     assert -3.001 <= result.fun <= -3
 
 
-def test_workers_share_the_points_and_leave_the_result_unchanged():
+def test_a_function_with_branches_gains_a_proven_point():
+    assert 3 <= evolved(traceable, evolution={"generations": 30}).upper_bound < 3 + 1e-9
+
+
+@pytest.mark.parametrize("function", [branching, traceable])
+def test_workers_share_the_points_and_leave_the_result_unchanged(function):
     callers = set()
 
     def watched(x):
         callers.add(threading.get_ident())
-        return branching(x)
+        return function(x)
 
-    alone = evolved(branching, evolution={"generations": 3, "polish": False})
+    alone = evolved(function, evolution={"generations": 3, "polish": False})
     with joblib.parallel_config(backend="threading"):
         shared = evolved(watched, evolution={"generations": 3, "polish": False, "workers": 2})
     assert callers - {threading.get_ident()}

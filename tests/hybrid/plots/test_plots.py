@@ -45,7 +45,7 @@ def test_an_odd_problem_is_drawn_too(picture, model):
 
 def test_a_function_that_cannot_be_traced_shows_its_estimates(picture):
     model = picture.with_name("rough.py")
-    model.write_text("bounds = [(-1, 1)]\ndef objective(x): return x[0] if x[0] > 0 else 2.0")
+    model.write_text("from scipy.special import j0\nbounds = [(-1, 1)]\ndef objective(x): return j0(x[0])")
     hybrid("solve", model, "--mode", "evolution", "--set", "evolution.generations=5", "--plot", picture)
     assert "evolution, estimate" in picture.read_text()
 

@@ -82,7 +82,7 @@ def test_what_a_graph_would_read_otherwise_is_refused(name):
 
 def test_a_function_cannot_look_a_value_up_but_a_problems_variable_may_be_a_key():
     with pytest.raises(TraceError, match="a set, a dictionary"):
-        build_model(lambda x: x[0] - 1000 * (x[0] in {17, 18}), [(0, 500)], integrality=True)
+        build_model(lambda x: {17: 1, 18: 2}.get(x[0], 0), [(0, 500)])
     x = Problem().variable("x")
     assert {x: 3}[x] == 3
 

@@ -1,6 +1,7 @@
 import math
 import pickle
 import random
+import struct
 from fractions import Fraction
 
 import numpy as np
@@ -127,33 +128,22 @@ def test_arrays_that_the_function_fills_with_numbers_still_act_as_numbers():
     assert estimate(build_model(function, CUBE).objective, [[1, 1, 1]]) == pytest.approx([expected])
 
 
-def branches(x):
-    if x[0] > 1:
-        return x[0]
-    return x[1]
-
-
 def swallows_the_refusal(x):
     try:
-        return math.log(x[0])
-    except ValueError:
+        return struct.pack("d", x[0])[0]
+    except Exception:
         return 1e9
 
 
 @pytest.mark.parametrize(
     ("function", "line", "advice"),
     [
-        (branches, "if x[0] > 1:", "np.where"),
-        (swallows_the_refusal, "return math.log(x[0])", "np.sin for math.sin"),
-        (lambda x: math.sin(x[0]), "math.sin(x[0])", "np.sin for math.sin"),
-        (lambda x: [1, 2, 3][int(x[0])], "int(x[0])", "np.floor"),
-        (lambda x: x[x > 1].sum(), "x[x > 1]", "mask"),
-        (lambda x: x[np.argmax(x)], "np.argmax", "np.where"),
+        (swallows_the_refusal, "return struct.pack", "compiled code"),
         (lambda x: scipy.special.j0(x[0]), "j0(x[0])", "`j0`"),
         (lambda x: np.linalg.eigvalsh(np.diag(x))[0], "eigvalsh", "cannot be traced"),
         (lambda x: np.where(x[0] > 1, x[0], np.inf), "np.inf", "by a constraint"),
         (lambda x: x[0] + random.random(), "random.random()", "but its trace gives"),
-        (lambda x: x[0] if isinstance(x[0], float) else 0, "isinstance", "but its trace gives"),
+        (lambda x: x[0] if x.__class__ is np.ndarray else 0, "__class__", "but its trace gives"),
     ],
 )
 def test_what_cannot_be_traced_gets_its_line_and_a_way_out(function, line, advice):

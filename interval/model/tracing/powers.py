@@ -20,7 +20,7 @@ def allow_whole_powers(roots: Sequence[Expression], variables: Sequence[Variable
     whole: set[Expression] = set()
     new: dict[Expression, Expression] = {}
     for node in nodes:
-        if _is_whole(node, whole, variables):
+        if is_whole(node, whole, variables):
             whole.add(node)
         args = tuple(new[arg] for arg in node.args)
         new[node] = node if args == node.args else Expression(node.op, args, node.value)
@@ -31,7 +31,8 @@ def allow_whole_powers(roots: Sequence[Expression], variables: Sequence[Variable
     return [new[root] for root in roots]
 
 
-def _is_whole(node: Expression, whole: set[Expression], variables: Sequence[Variable]) -> bool:
+def is_whole(node: Expression, whole: set[Expression], variables: Sequence[Variable]) -> bool:
+    """Whether the node is whole by its form, given which of its operands are."""
     match node.op:
         case "variable":
             return variables[node.value].integer or _is_whole_number(variables[node.value].outer)
