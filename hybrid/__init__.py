@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from hybrid.inputs.load import load as load
     from hybrid.progress import Progress as Progress
     from hybrid.result import Result as Result
+    from hybrid.scipy_api.differential_evolution import differential_evolution as differential_evolution
     from hybrid.scipy_api.minimize import minimize as minimize
     from hybrid.solve import solve_hybrid as solve_hybrid
     from interval.model.errors import ModelError as ModelError
@@ -27,6 +28,7 @@ _HOMES = {
     "Result": "hybrid.result",
     "SearchOptions": "interval.options",
     "compare": "hybrid.comparison.runs",
+    "differential_evolution": "hybrid.scipy_api.differential_evolution",
     "load": "hybrid.inputs.load",
     "minimize": "hybrid.scipy_api.minimize",
     "solve_hybrid": "hybrid.solve",

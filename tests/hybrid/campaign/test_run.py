@@ -60,7 +60,8 @@ def test_a_bad_model_stops_the_campaign_before_any_run(tmp_path):
 
 def test_a_crash_and_a_lack_of_memory_are_recorded_and_the_rest_go_on(tmp_path):
     black_box = "import os, struct\nbounds = [(0, 1)]\nread_by = [0]\ndef objective(x):\n"
-    black_box += "    read_by[0] += 1\n    if read_by[0] > 30: {}\n    return struct.unpack('d', struct.pack('d', *x))[0]\n"
+    black_box += "    read_by[0] += 1\n    if read_by[0] > 30: {}\n"
+    black_box += "    return struct.unpack('d', struct.pack('d', *x))[0]\n"
     path = write_campaign(
         tmp_path,
         'problems = ["*.py"]\nmode = "evolution"\nevolution = {polish = false, generations = 20}',

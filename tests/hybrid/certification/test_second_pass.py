@@ -12,6 +12,7 @@ from hybrid.certification import write
 from hybrid.certification.tree import Spool
 from tests.support.certificates import read_lines
 from tests.support.command import hybrid
+from tests.support.programs import compiled
 
 HS71 = {
     "problem": lambda x: x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2],
@@ -216,6 +217,6 @@ def test_a_bad_path_is_refused_before_the_solve(tmp_path, monkeypatch, name, com
 
 def test_what_cannot_have_a_certificate_is_refused(path):
     with pytest.raises(ModelError, match="can be traced"):
-        solve_hybrid(lambda x: 1 if x[0] > 0 else 2, [(-1, 1)], mode="evolution", certificate=path)
+        solve_hybrid(lambda x: compiled(x)[0], [(-1, 1)], mode="evolution", certificate=path)
     with pytest.raises(ModelError, match="Use a campaign"):
         compare("keane:2", certificate=path)
