@@ -83,7 +83,7 @@ def inward_step(
         moved = np.where(step >= reach[:, side] - 1e-7, box[:, side], moved)
     tight = np.zeros(count, dtype=bool)
     tight[soft] = gained < margins[soft] / 100
-    return Step(moved, tight)
+    return Step(moved, tight) if np.isfinite(moved).all() else None
 
 
 def _minimize(

@@ -29,6 +29,8 @@ class SparseProgram:
         self.domain[self.integer] = np.column_stack(
             [np.ceil(self.domain[self.integer, 0]), np.floor(self.domain[self.integer, 1])]
         )
+        # A variable without a value gets one, since the prover refuses every point of such a model anyway.
+        self.domain[:, 1] = self.domain.max(axis=1)
         self.ranges = np.array([(-math.inf, math.inf), *((c.inner.lo, c.inner.hi) for c in model.conditions)])
         self.equality = np.array([False, *(c.equality for c in model.conditions)])
         self.linear = np.array(core.linear)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from evolution.landscape import Array, Indices
+from evolution.matheuristic.conflicts import Conflicts
 from evolution.matheuristic.cuts import OuterApproximation, exclude
 from evolution.matheuristic.decoder import Decoder
 from evolution.matheuristic.milp import Milp, Outcome
@@ -41,6 +42,7 @@ class Completion:
         self._solver, self._recent = decoder.solver, decoder.recent
         samples = np.array([random_start(root, rng) for _ in range(CONVEXITY_SAMPLES)])
         self._outer = OuterApproximation(model, samples)
+        self._conflicts = Conflicts(model, root)
         self.relaxed: deque[Array] = deque(maxlen=RELAXED_TANGENTS)
 
     def round(self, box: Array, guide: Array) -> Array:
@@ -117,6 +119,7 @@ class Completion:
         linear = LinearModel(*parts)
         milp = Milp.of(linear)
         self._outer.add_to(milp, linear.constants, points)
+        self._conflicts.add_to(milp)
         if self._recent:
             exclude(milp, linear.column_ranges[: len(box)], self._model.integer, np.array(self._recent))
         return milp
@@ -127,4 +130,7 @@ class Completion:
         solutions, exhausted = milp.solve(
             self._budget, int(self._rng.integers(2**31)), work, patience, cutoff
         )
-        return Outcome([x[: len(self._model.integer)] for x in solutions], exhausted)
+        starts = [x[: len(self._model.integer)] for x in solutions]
+        if starts:
+            self._conflicts.learn(starts[0])
+        return Outcome(starts, exhausted)

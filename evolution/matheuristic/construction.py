@@ -1,6 +1,7 @@
 """Operators that make a child from nothing. Each yields its children decoded."""
 
 from collections import deque
+from itertools import cycle
 
 import numpy as np
 from numpy.random import Generator
@@ -9,7 +10,7 @@ from evolution.landscape import Array
 from evolution.matheuristic.completion import Completion
 from evolution.matheuristic.decoder import ITERATIONS, Children, Decoder
 from evolution.matheuristic.model import FEASIBLE, SparseModel, is_free, violation
-from evolution.matheuristic.starts import finite_part, plain_start, random_start, small_start
+from evolution.matheuristic.starts import finite_part, plain_start, random_start, small_start, unit_start
 
 # The work for a linear model of the whole problem, and its growth each time that this is too little.
 WORK, GROWTH = 0.3, 1.3
@@ -34,7 +35,8 @@ class Construction:
         )
         self._integers = model.integer & is_free(root)
         self._relaxed: deque[Array] = deque(maxlen=RELAXED_POINTS)
-        self._starts = self._pumps = 0
+        self._starts = cycle([plain_start, unit_start, small_start, random_start, small_start, random_start])
+        self._pumps = 0
         self._work = WORK
         self.immigrants: deque[Array] = deque()
 
@@ -95,8 +97,7 @@ class Construction:
         return guide
 
     def _start(self) -> Array:
-        self._starts += 1
-        return (random_start, plain_start, small_start)[self._starts % 3](self._root, self._rng)
+        return next(self._starts)(self._root, self._rng)
 
     def _relax(self) -> Array:
         x = self._decoder.solver.descend(self._root, self._start(), ITERATIONS, barrier=1.0)

@@ -56,6 +56,4 @@ def exclude(milp: Milp, box: Array, integer: Mask, points: Array) -> None:
     if not len(free) or (high[free] - low[free] > 1).any():
         return
     for x in points[((low <= points) & (points <= high))[:, integer].all(axis=1)]:
-        signs = np.where(x[free] > low[free], -1.0, 1.0)
-        (row,) = milp.add_rows(np.array([[1 + signs @ x[free], np.inf]]))
-        milp.add_entries(np.full(len(free), row), free, signs)
+        milp.exclude(free, x[free], low[free])

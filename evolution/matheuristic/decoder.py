@@ -20,8 +20,8 @@ REPAIRABLE, LAST_RESORT = 1e-3, 1.0
 PRECISION = 1e-8
 ITERATIONS = 200
 CONFIRM_WORK = 3e-3
-# So many of a heuristic's starts are decoded, at the most, and so many decoded points are remembered.
-MOST_STARTS, MEMORY = 2, 40
+# A heuristic's starts get so many descents, and so many decoded points are remembered.
+MOST_DESCENTS, MEMORY = 2, 40
 # A large barrier is the most robust, and a small one stays near its start.
 BARRIERS = (1.0, 0.1, 1e-3)
 
@@ -66,11 +66,12 @@ class Decoder:
         self.recent: deque[Array] = deque(maxlen=MEMORY)
 
     def decode_new(self, starts: list[Array]) -> Children:
-        """The first few whose integers have not been decoded before, until one is the best so far."""
-        for start in starts[:MOST_STARTS]:
+        """Those whose integers are new, until one is the best so far or a few have needed a descent."""
+        last = self._budget.descents + MOST_DESCENTS
+        for start in starts:
             if self._key(start) not in self._seen or not self._model.integer.any():
                 yield (child := self.decode(start))
-                if child.is_feasible and child.standing == self.standing:
+                if self._budget.descents >= last or (child.is_feasible and child.standing == self.standing):
                     return
 
     def decode(self, start: Array) -> Individual:

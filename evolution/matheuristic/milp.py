@@ -70,6 +70,12 @@ class Milp:
         self.row_ranges = np.vstack([self.row_ranges, ranges])
         return np.arange(len(self.row_ranges) - len(ranges), len(self.row_ranges))
 
+    def exclude(self, columns: Indices, values: Array, lower: Array) -> None:
+        """A no-good cut: these columns, which have two values from `lower` on, are not all at `values`."""
+        signs = np.where(values > lower, -1.0, 1.0)
+        (row,) = self.add_rows(np.array([[1 + signs @ values, np.inf]]))
+        self.add_entries(np.full(len(columns), row), columns, signs)
+
     def add_slacks(self, rows: Indices, cost: float) -> None:
         """Lets these rows be missed on either side, at a cost for each unit."""
         count = 2 * len(rows)

@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from evolution.landscape import Array
 from evolution.matheuristic.completion import Completion
+from evolution.matheuristic.conflicts import probed_domain
 from evolution.matheuristic.construction import Construction
 from evolution.matheuristic.decoder import PRECISION, Children, Confirm, Decoder, Individual
 from evolution.matheuristic.model import Budget, Halted, SparseModel
@@ -47,7 +48,7 @@ class Matheuristic:
         size: int | None = None,
     ) -> None:
         self._model, self._budget, self._rng, self._size = model, budget, rng, size or SIZE
-        root = model.domain if (propagated := model.propagate(model.domain)) is None else propagated
+        root = probed_domain(model)
         self._decoder = decoder = Decoder(model, confirm, budget, rng)
         with np.errstate(all="ignore"):
             completion = Completion(model, root, decoder, budget, rng)

@@ -57,8 +57,8 @@ def _for_integers(make: Construction, vary: Variation) -> list[Operator]:
     return [
         Operator(make.restart, 0, (1, 0.3)),
         Operator(vary.anneal, 1, (0, 12) if vary.is_discrete else (0, 0)),
-        Operator(make.pump, 0, (2, 0)),
         Operator(make.switch_on, 0, (1, 0)),
+        Operator(make.pump, 0, (2, 0)),
         Operator(make.dive, 0, (1, 0.3)),
         Operator(vary.recombine_with_relaxed, 1, (0, 1.5)),
         Operator(vary.search_relaxation, 1, (0.5, 2)),

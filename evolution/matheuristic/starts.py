@@ -13,7 +13,8 @@ def finite_part(box: Array, reach: float) -> Array:
     """The box, with each vast side cut to within `reach` of its point nearest to zero."""
     nearest = np.clip(0.0, *box.T)[:, None]
     scale = 1 + np.abs(nearest)
-    return np.where(np.abs(box - nearest) < VAST * scale, box, nearest + reach * scale * np.array([-1, 1]))
+    cut = np.nan_to_num(nearest + reach * scale * np.array([-1, 1]))
+    return np.where(np.abs(box - nearest) < VAST * scale, box, cut)
 
 
 def random_start(box: Array, rng: Generator) -> Array:
@@ -23,6 +24,12 @@ def random_start(box: Array, rng: Generator) -> Array:
 def plain_start(box: Array, rng: Generator) -> Array:
     """Near the middle. Modellers scale their variables so that this tends to be good."""
     return _between(finite_part(box, 1.0), rng.uniform(0.45, 0.55, len(box)))
+
+
+def unit_start(box: Array, rng: Generator) -> Array:
+    """Near 1, where products and quotients have slopes, and no variable stands out from its like."""
+    point: Array = np.clip(rng.uniform(0.99, 1.01, len(box)), *box.T)
+    return point
 
 
 def small_start(box: Array, rng: Generator) -> Array:

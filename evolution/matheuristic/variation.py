@@ -23,6 +23,8 @@ FLIPS = 4
 FIRST_WALK, LONGEST_WALK, UPDATE_WORK = 0.03, 0.3, 1.5e-8
 # A walk begins at a temperature between these, and ends so many times colder.
 TEMPERATURES, COOLING = (0.05, 0.5), 20
+# If a larger share of a parent's variables is fractional, they are real ones after all, and it takes no walk.
+MOST_FRACTIONAL = 0.05
 # The share of kicks that shake every real variable.
 SHAKING = 0.3
 
@@ -102,6 +104,8 @@ class Variation:
         """A walk in whole steps among feasible points."""
         first, seed = np.exp(self._rng.uniform(*np.log(TEMPERATURES))), int(self._rng.integers(2**63))
         start = np.where(self._stepping, np.rint(parent.x), parent.x)
+        if np.mean(np.abs(start - parent.x) > 0.01) > MOST_FRACTIONAL:
+            return
         work = min(FIRST_WALK * (1 + self._budget.spent), LONGEST_WALK)
         x = self._model.anneal(self._root, start, first, first / COOLING, int(work / UPDATE_WORK), seed)
         self._budget.spend(work)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from evolution.matheuristic.completion import Completion
+from evolution.matheuristic.conflicts import probed_domain
 from evolution.matheuristic.decoder import Decoder
 from evolution.matheuristic.descent import LocalSolver
 from evolution.matheuristic.milp import Milp
@@ -88,6 +89,27 @@ def test_a_row_that_highs_cannot_take_is_left_out(bad):
         np.arange(3), first, np.array([2, bad, 1]), ranges, np.array([[0, 9.0]]), first[:1], -np.ones(1), 0, 0
     )
     assert milp.solve(unlimited(), 0, 1.0).solutions[0] == [3]
+
+
+def missed_by_rounding():
+    """With a alone, or with b and c, x has no value, by far less than a solver's tolerance."""
+    problem = Problem()
+    a, b, c, d = problem.binary("on", shape=4)
+    x = problem.variable("x", 0, 2)
+    problem.minimize(-8 * a - 4 * b - 2 * c - d)
+    problem.subject_to(x <= 2 - a, x <= 2 - b, x >= (1 + 2**-45) * a, x >= (1 + 2**-45) * c)
+    return sparse(problem)
+
+
+def test_probing_fixes_a_variable_that_misses_by_rounding():
+    assert probed_domain(missed_by_rounding())[:4].tolist() == [[0, 0], [0, 1], [0, 1], [0, 1]]
+
+
+def test_the_linear_model_learns_to_avoid_what_propagation_refutes():
+    model = missed_by_rounding()
+    _, completion, _ = parts(model)
+    found = [completion.optimize(model.domain, np.zeros(5), WORST, 10.0).solutions[0] for _ in range(3)]
+    assert [round(model.values(x)[0]) for x in found] == [-15, -7, -5]
 
 
 def test_crossover_keeps_what_the_parents_share_and_takes_the_best_of_the_rest():

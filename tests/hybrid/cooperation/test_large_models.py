@@ -49,6 +49,17 @@ def test_an_objective_variable_gets_its_value_back_when_maximizing():
     assert alone(problem, 2).fun == pytest.approx(4, rel=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("whole", "real"), [((0.2, 0.8), (0, 1)), ((0, 1), (1e308, None)), ((0, 1), (-2, -1))]
+)
+def test_a_model_without_any_point_is_no_error(whole, real):
+    problem = Problem()
+    n, x = problem.integer("n", *whole), problem.variable("x", *real, shape=55)
+    problem.minimize(np.sum(np.log(x)))
+    problem.subject_to(np.sum(x) == n)
+    assert alone(problem, 20).x is None
+
+
 def test_a_seed_repeats():
     first, second = (
         solve_hybrid(facilities()[0], deterministic=True, seed=3, node_limit=2) for _ in range(2)
