@@ -2,24 +2,18 @@
 
 import math
 import sys
-from functools import cached_property
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
 from interval import _core
+from interval.lifted.suggestions import SuggestionProver
 from interval.options import SearchOptions
 from interval.presolve.objective import has_whole_objective
-from interval.repair import Repair
 from interval.search import UNBOUNDED, Array, Frontier, Minimizer, Outcome, Program, ProvenPoint, Setup, Step
 
 NO_LIMIT = 2**62
-# What a try at a point costs, in the core's units of work: for each try, and for each column.
-PROOF_WORK, PROOF_WORK_PER_COLUMN = 20_000, 300
-REPAIR_WORK, REPAIR_WORK_PER_COLUMN = 1_500_000, 6_000
-# Up to this many variables, the core's dense Newton steps and local solver are cheaper than a repair.
-SMALL = 50
 # A box that cannot be split keeps the gap open. The search then ends after as many nodes again, and these.
 PATIENCE = 20_000
 
@@ -42,8 +36,9 @@ class SparseSearch:
         settings.eps_obj, settings.eps_abs = setup.tolerance
         settings.whole_objective = has_whole_objective(model)
         settings.threads, settings.memory_limit = setup.threads, setup.memory_limit
-        self._searched = compiled or (program.core if model is program.written else model.compile())
-        self._core = _core.BranchAndCut(self._searched, settings)
+        searched = compiled or (program.core if model is program.written else model.compile())
+        self._core = _core.BranchAndCut(searched, settings)
+        self._prover = SuggestionProver(program, searched, gone, self._core.columns)
 
     @property
     def work(self) -> int:
@@ -68,7 +63,9 @@ class SparseSearch:
             core.advance(left, min(last_node, self._stalled_at) - core.nodes, last_work - core.work)
             paused = perf_counter()
             for x, is_feasible in core.take_suggestions():
-                self._try(x, is_feasible)
+                point, cost = self._prover.prove(x, is_feasible, self._upper_bound)
+                core.charge(cost)
+                self.tighten(point)
             busy += core.busy_seconds + perf_counter() - paused
             if core.given_up_at >= 0 and core.floor < core.cutoff:
                 self._stalled_at = 2 * max(core.given_up_at, self._gained_at) + PATIENCE
@@ -120,10 +117,6 @@ class SparseSearch:
     def _lower_bound(self) -> float:
         return max(self._floor, self._core.lower_bound)
 
-    @cached_property
-    def _repair(self) -> Repair:
-        return Repair(self._program)
-
     def _outcome(self) -> Outcome | None:
         core = self._core
         if self._upper_bound < UNBOUNDED:
@@ -133,27 +126,6 @@ class SparseSearch:
         if core.is_out_of_memory:
             return Outcome.MEMORY_LIMIT
         return Outcome.PRECISION_LIMIT if not core.open_boxes or core.nodes >= self._stalled_at else None
-
-    def _try(self, x: Array, is_feasible: bool) -> None:
-        """Turns a relaxed solution into a proven point, if it can."""
-        program, core = self._program, self._core
-        x = np.where(program.integer, np.rint(x), x)
-        value = float(self._searched.estimate(x[None])[0, 0])
-        core.charge(PROOF_WORK + PROOF_WORK_PER_COLUMN * core.columns)
-        if is_feasible and not value < self._upper_bound:
-            return
-        if (gone := self._elimination) is not None and math.isfinite(value):
-            x[gone.variable] = gone.scale * value + gone.offset
-        if program.core.is_entangled:  # A repair would need a Jacobian that is far larger than the model.
-            return self.tighten(program.prove(x))
-        if len(x) <= SMALL:
-            core.charge(PROOF_WORK * len(x))
-            if not is_feasible and (lower := program.descend(x)) is not None:
-                x = lower
-            if (point := program.prove(x)) is not None or not is_feasible:
-                return self.tighten(point)
-        core.charge(REPAIR_WORK + REPAIR_WORK_PER_COLUMN * core.columns)
-        self.tighten(self._repair.prove(x))
 
     def _restored(self, boxes: Array) -> Array:
         """Gives an eliminated variable its whole domain back."""

@@ -15,6 +15,7 @@ constexpr int full_dive_period = 40, deepest_dive = 400;
 constexpr double diving_memory_share = 0.8;
 // The shares of all work that the caller may spend on suggestions that are feasible, and on the others.
 constexpr double feasible_share = 0.5, infeasible_share = 0.1;
+constexpr double free_charge = 3e7;  // on top of that, so that a short search loses no feasible point
 constexpr std::size_t kept_points = 4;
 constexpr std::size_t nodes_per_thread = 4;
 
@@ -28,8 +29,8 @@ std::size_t bytes_of(const OpenNode& node) { return sizeof(OpenNode) + node.pare
 
 // A worker, and the node that it holds. It keeps both between slices.
 struct BranchAndCut::Hand {
-    Hand(const Model& model, const Cutoff& cutoff, Suggest suggest)
-        : worker(model, cutoff, std::move(suggest)) {}
+    Hand(const Model& model, const Cutoff& cutoff, Suggestions suggestions)
+        : worker(model, cutoff, std::move(suggestions)) {}
 
     Worker worker;
     std::optional<OpenNode> node;
@@ -70,7 +71,8 @@ OpenNode BranchAndCut::pop() {
 
 void BranchAndCut::tighten(Point x, double value) {
     if (!(settings_.closing_bound(value) < cutoff())) return;
-    incumbent_ = std::move(x), cutoff_.level = settings_.closing_bound(value);
+    cutoff_.incumbent = std::move(x), cutoff_.level = settings_.closing_bound(value);
+    cutoff_.precision = (value - cutoff()) / std::max(1.0, std::abs(value));
     std::erase_if(queue_, [&](const OpenNode& node) {
         return cutoff_.excludes(node.bound) && (bytes_ -= bytes_of(node), true);
     });
@@ -108,13 +110,17 @@ void BranchAndCut::note_relaxed_point(Values x) {
     relaxed_points_.emplace(relaxed_points_.begin(), x.begin(), x.begin() + model_.variables());
 }
 
-bool BranchAndCut::suggest(Values x, bool is_feasible) {
-    const std::scoped_lock lock(mutex_);
-    const double share = is_feasible ? feasible_share : infeasible_share;
-    if (static_cast<double>(charged_) > share * static_cast<double>(work())) return false;
-    note_relaxed_point(x);
-    suggestions_.push_back({relaxed_points_.front(), is_feasible});
-    return true;
+Suggestions BranchAndCut::take_in_suggestions() {
+    const auto are_wanted = [this](bool is_feasible) {
+        const std::scoped_lock lock(mutex_);
+        const double share = is_feasible ? feasible_share : infeasible_share;
+        return static_cast<double>(charged_) <= free_charge * is_feasible + share * static_cast<double>(work());
+    };
+    return {are_wanted, [this](Values x, bool is_feasible) {
+                const std::scoped_lock lock(mutex_);
+                note_relaxed_point(x);
+                suggestions_.push_back({relaxed_points_.front(), is_feasible});
+            }};
 }
 
 // A much better cutoff tightens the root much further. The tree gets at least as much work as the root did.
@@ -129,7 +135,7 @@ Task<Worker::Result> BranchAndCut::visit_root(Worker& worker) {
     Relaxation& r = worker.relaxation;
     const auto root = std::make_shared<Root>(*root_);
     worker.forget_program(), r.bound = proven_;
-    const bool left = co_await strengthen(*root, r, incumbent_);
+    const bool left = co_await strengthen(*root, r);
     const std::scoped_lock lock(mutex_);
     if (left) root_ = root, note_relaxed_point(r.program.point());
     if (!left) r.bound = infinity;
@@ -225,8 +231,7 @@ void BranchAndCut::advance(double seconds, std::int64_t nodes, std::int64_t work
     last_work_ = work_ + std::min(work, INT64_MAX - work_);
     const std::size_t count = std::clamp<std::size_t>(queue_.size() / nodes_per_thread, 1, settings_.threads);
     while (hands_.size() < count)
-        hands_.push_back(
-            std::make_unique<Hand>(model_, cutoff_, [this](Values x, bool is) { return suggest(x, is); }));
+        hands_.push_back(std::make_unique<Hand>(model_, cutoff_, take_in_suggestions()));
     {
         std::vector<std::jthread> threads;
         try {

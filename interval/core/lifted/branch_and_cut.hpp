@@ -58,7 +58,7 @@ public:
 private:
     struct Hand;
 
-    bool suggest(Values, bool is_feasible);
+    Suggestions take_in_suggestions();
     void note_relaxed_point(Values);
     bool is_root_due() const;
     bool must_pause() const;
@@ -73,7 +73,6 @@ private:
     const Model model_;
     const Settings settings_;
     Cutoff cutoff_;
-    Point incumbent_;
     std::shared_ptr<const Root> root_;
 
     std::mutex mutex_;

@@ -130,16 +130,21 @@ void Envelopes::add_first_planes(const Ranges& box, LinearProgram& program) {
         }
 }
 
-void Envelopes::add_planes_at(const Point& point, const Ranges& box, LinearProgram& program) {
+std::vector<Cut> Envelopes::tangents_around(const Point& point, double precision, const Ranges& box) {
     std::vector<double> x;
     estimate_nodes(model_.tape, point, box, x);
+    std::vector<Cut> cuts;
     for (int column : model_.operations)
         for (int side : {1, -1}) {
             if (!model_.pulls[column].needs(side) || !has_tangents(column, side, box)) continue;
-            const double t = x[model_.operands(column)[0]];
-            if (auto cut = make({column, side, false, {t, t}}, box))
-                program.add(std::make_shared<Cut>(std::move(*cut)));
+            const int operand = model_.operands(column)[0];
+            const double reach = 0.3 * std::sqrt(precision) * (0.01 + std::abs(x[operand]));
+            for (double t : {x[operand] - reach, x[operand] + reach}) {
+                if (auto cut = make({column, side, false, {t, t}}, box)) cuts.push_back(std::move(*cut));
+                if (model_.whole[operand] || box[operand].is_point()) break;
+            }
         }
+    return cuts;
 }
 
 void Envelopes::refresh(const Ranges& box, LinearProgram& program) {

@@ -20,8 +20,9 @@ public:
     Envelopes(const Model&, Pacer&);
 
     void add_first_planes(const Ranges& box, LinearProgram&);
-    // Adds the planes that fit best at a point of the variables.
-    void add_planes_at(const Point&, const Ranges& box, LinearProgram&);
+    // Tangents on either side of a point of the variables, as far apart as a relative precision allows. If the
+    // point is near the optimum of a convex problem, they alone close the gap.
+    std::vector<Cut> tangents_around(const Point&, double precision, const Ranges& box);
     // Moves the program's planes closer where the box has shrunk.
     void refresh(const Ranges& box, LinearProgram&);
     // Finds the misses of a point, and planes that cut it off.

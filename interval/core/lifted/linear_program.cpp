@@ -246,6 +246,31 @@ LinearProgram::Trial LinearProgram::trial(const Ranges& part, int iterations, do
     return found;
 }
 
+std::vector<double> LinearProgram::inner_point(const Ranges& part) {
+    constexpr double tolerance = 1e-12;
+    constexpr int steps = 200;
+    std::vector<double> x = point_;
+    simplex_.save(saved_), set_box(part);
+    for (int i = 0; i < sent_; ++i) {
+        if (cut(i)) continue;
+        double size = 1;
+        for (const auto& [j, a] : row(i).terms) size += std::abs(a.hi() * x[j]) * slots_[i].scale / 100;
+        const Interval range = slots_[i].scale * row(i).range;
+        const Interval reach = range & slots_[i].scale * activity(row(i).terms, part);
+        // A row that the box holds on its edge has no inside.
+        const double margin = std::min(4 * tolerance * size, reach.is_empty() ? 0 : reach.width() / 4);
+        simplex_.set_bounds(columns() + i, lower_end(range.lo() + margin), upper_end(range.hi() - margin));
+        pacer_.spend(10 + 4 * row(i).terms.size());
+    }
+    simplex_.set_tolerance(tolerance);
+    if (simplex_.solve(steps, infinity, false) == Result::optimal)
+        for (int j = 0; j < columns(); ++j)
+            if (const double value = simplex_.value(j) * scale_[j]; std::isfinite(value)) x[j] = part[j].clamp(value);
+    simplex_.set_tolerance(DualSimplex::usual_tolerance), simplex_.restore(saved_);
+    pacer_.spend(simplex_.take_work());
+    return x;
+}
+
 std::vector<Nonzero> LinearProgram::tableau_multipliers(int column) {
     std::vector<Nonzero> found = simplex_.tableau_multipliers(column);
     for (auto& [i, y] : found) y *= slots_[i].scale * scale_[column];

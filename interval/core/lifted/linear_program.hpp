@@ -56,6 +56,10 @@ public:
     void begin_trials() { simplex_.save(saved_); }
     Trial trial(const Ranges& part, int iterations, double cutoff);
 
+    // A hint: the solution for a part of the box, a little inside the model's rows so that rounding leaves it
+    // feasible. It is the last solution if a few steps find none.
+    std::vector<double> inner_point(const Ranges& part);
+
     std::int64_t iterations() const { return simplex_.iterations(); }
 
 private:

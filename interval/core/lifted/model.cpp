@@ -197,7 +197,9 @@ private:
 
     void note_pulls(std::span<const Term> terms, Interval range) {
         model_.pulls.resize(model_.columns());
-        for (const auto& [j, a] : terms) note_pull(j, a, {range.hi() < infinity, range.lo() > -infinity});
+        // A coefficient whose sign is unknown is a rounding error.
+        for (const auto& [j, a] : terms)
+            if (!a.contains(0.0)) note_pull(j, a, {range.hi() < infinity, range.lo() > -infinity});
     }
 
     void pass_pulls_to_operands() {

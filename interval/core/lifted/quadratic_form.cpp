@@ -72,7 +72,7 @@ std::vector<std::vector<Product>> connected_groups(std::vector<Product> products
 
 // Each step subtracts d (x_k + l'x)^2 from the form, in intervals, for doubles d and l that nearly empty row
 // k. An entry e that is left over is then covered by |2 e x_i x_k| <= |e| (x_i^2 + x_k^2).
-std::optional<Squares> as_squares(std::span<const Product> products, int sign) {
+static std::optional<Squares> factor(std::span<const Product> products, int sign, double reserve) {
     std::int64_t terms = 0, entries = 0;
     for (const Product& p : products) {
         terms += std::ssize(p.left.terms) + std::ssize(p.right.terms);
@@ -97,8 +97,8 @@ std::optional<Squares> as_squares(std::span<const Product> products, int sign) {
         const int k = by_degree.extract(by_degree.begin()).value().second;
         const std::vector<Term> row = std::move(neighbours[k]);
         const double floor = noise * first[k].magnitude();
-        const double d = diagonal[k].mid() > floor ? diagonal[k].mid() : 0;
-        if (diagonal[k].mid() < -floor) return std::nullopt;
+        const double pivot = diagonal[k].mid() - reserve * first[k].magnitude(), d = pivot > floor ? pivot : 0;
+        if (pivot < (reserve > 0 ? floor : -floor)) return std::nullopt;
         left_over[k] += diagonal[k] - d;
         std::vector<Term> factors;
         Affine base{{{columns[k], 1}}, 0};
@@ -130,9 +130,15 @@ std::optional<Squares> as_squares(std::span<const Product> products, int sign) {
         if (work < 0 || entries > 2 * most_entries) return std::nullopt;
     }
     for (int k = 0; k < std::ssize(columns); ++k)
-        if (const double size = left_over[k].magnitude(); size > 0)
-            result.squares.push_back({{-size, size}, {{{columns[k], 1}}, 0}});
+        if (left_over[k].magnitude() > 0) result.squares.push_back({sign * (left_over[k] | 0), {{{columns[k], 1}}, 0}});
     return result;
+}
+
+// A definite form can spare a little of its diagonal. What is left over is then never negative, and so does
+// no harm where a variable is unbounded.
+std::optional<Squares> as_squares(std::span<const Product> products, int sign) {
+    auto squares = factor(products, sign, noise / 10);
+    return squares ? squares : factor(products, sign, 0);
 }
 
 }  // namespace interval::lifted

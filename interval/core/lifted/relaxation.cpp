@@ -36,6 +36,11 @@ Task<bool> Relaxation::solve() {
         fix_by_reduced_costs(program, proven, cutoff.highest(), propagator) && propagate();
 }
 
+int Relaxation::add_incumbent_cuts() {
+    if (std::exchange(known_level_, cutoff.level) == cutoff.level) return 0;
+    return add(envelopes.tangents_around(cutoff.incumbent, cutoff.precision, box()));
+}
+
 int Relaxation::add_envelope_cuts(const Root& root) {
     return add(envelopes.separate(program.point(), root, box()));
 }

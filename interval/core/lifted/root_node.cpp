@@ -12,6 +12,7 @@ constexpr std::int64_t tightening_budget = 60'000'000, separation_budget = 2'000
                        cutting_budget = 120'000'000;
 constexpr int most_rounds = 60, most_stalls = 4, most_tightenings = 4;
 constexpr double least_gain = 2e-3;  // a round stalls if it adds less than this share of all rounds' gain
+constexpr double brisk_gain = 0.05;  // a round that closes this share of the gap is worth any budget
 
 // Optimizing over the columns takes the objective as a row, and leaves the program as it was.
 class Detour {
@@ -57,20 +58,22 @@ Task<bool> bound_columns(Root& root, Relaxation& r) {
 Task<bool> cut_in_rounds(Root& root, Relaxation& r) {
     const std::int64_t end = r.pacer.spent() + cutting_budget;
     double first = -infinity, last = -infinity;
+    bool tangents_suffice = !r.model.operations.empty();
     for (int round = 0, stalls = 0;; ++round) {
         const bool left = co_await r.solve();
         if (!left || !r.program.is_solved()) co_return left;
-        const double value = r.program.estimate();
-        if (round <= 3) first = value;
-        const double least = std::max(least_gain * (value - first), 1e-8 * (1 + std::abs(value)));
-        stalls = value - last > least ? 0 : stalls + 1, last = value;
-        if (round == most_rounds || stalls == most_stalls || (round > 5 && r.pacer.spent() > end))
-            co_return true;
+        if (r.add_incumbent_cuts() > 0) continue;
+        const double value = r.program.estimate(), gain = value - std::exchange(last, value);
+        // The other cuts are costly, and wait until the envelopes' own planes bring little.
+        const bool is_brisk = gain > brisk_gain * std::min(r.cutoff.level - value, 0.2 * std::abs(value));
+        if (tangents_suffice || round == 0) first = value;
+        tangents_suffice &= is_brisk || round < 2;
+        stalls = gain > std::max(least_gain * (value - first), 1e-8 * (1 + std::abs(value))) ? 0 : stalls + 1;
+        if (round >= most_rounds || stalls == most_stalls || (!is_brisk && r.pacer.spent() > end)) co_return true;
 
         // Rounding needs the basis as it is, so the rows change only afterwards.
-        const int general =
-            round >= 2 || r.model.operations.empty() ? r.add_general_cuts(root, separation_budget, true) : 0;
-        if (general + r.add_envelope_cuts(root) == 0 && round >= 2) co_return true;
+        const int general = tangents_suffice ? 0 : r.add_general_cuts(root, separation_budget, true);
+        if (general + r.add_envelope_cuts(root) == 0 && !std::exchange(tangents_suffice, false)) co_return true;
         r.program.retire_slack_rows(2);
     }
 }
@@ -114,13 +117,13 @@ Task<bool> find_finite_bounds(Root& root, Relaxation& r) {
     co_return co_await bound_columns(root, r);
 }
 
-Task<bool> strengthen(Root& root, Relaxation& r, Point incumbent) {
+Task<bool> strengthen(Root& root, Relaxation& r) {
     if (!propagate_root(root, r)) co_return false;
     bool left = co_await probe(r.model, r.propagator, r.pacer, probing_budget, root.implications);
     if (!left) co_return false;
     reload(root, r, root.start);
     if (root.start.basis.empty()) r.envelopes.add_first_planes(r.box(), r.program);
-    if (!incumbent.empty()) r.envelopes.add_planes_at(incumbent, r.box(), r.program);
+    r.add_incumbent_cuts();
     left = co_await bound_columns(root, r);
     if (left) left = co_await cut_in_rounds(root, r);
 

@@ -10,6 +10,9 @@ constexpr double least_gain = 0.05;
 constexpr double nearly_feasible = 1e-6;
 constexpr int most_narrowings = 20;  // by strong branching, at one node
 constexpr int cut_patience = 1;
+// Cuts other than the envelopes' are sought at every so many depths, with at most this part of all work.
+constexpr int general_cut_period = 2, general_cut_part = 10;
+constexpr std::int64_t separation_budget = 200'000;
 
 }  // namespace
 
@@ -28,10 +31,10 @@ bool OpenNode::restrict(std::span<Interval> box) const {
     return parent->split.column < 0 || narrow(parent->split.column, parent->split.parts[part]);
 }
 
-Worker::Worker(const Model& model, const Cutoff& cutoff, Suggest suggest)
+Worker::Worker(const Model& model, const Cutoff& cutoff, Suggestions suggestions)
     : relaxation(model, cutoff),
       branching_(model, relaxation.program, relaxation.propagator, relaxation.pacer),
-      suggest_(std::move(suggest)) {}
+      suggestions_(std::move(suggestions)) {}
 
 bool Worker::enter(const OpenNode& node) {
     Relaxation& r = relaxation;
@@ -56,6 +59,28 @@ bool Worker::meets_operations() const {
     });
 }
 
+// With the integers fixed, propagation puts what they switch off at exactly its bound.
+std::vector<double> Worker::inner_point() {
+    Relaxation& r = relaxation;
+    const Values x = r.program.point();
+    const std::size_t kept = r.propagator.trail().size();
+    const auto fix = [&](int j) { return r.propagator.narrow(j, std::round(x[j])); };
+    const bool fits = std::ranges::all_of(r.model.integers, fix) && r.propagator.propagate();
+    std::vector<double> inner = fits ? r.program.inner_point(r.box()) : std::vector(x.begin(), x.end());
+    r.propagator.undo(kept);
+    return inner;
+}
+
+int Worker::add_cuts(const OpenNode& node, int round) {
+    Relaxation& r = relaxation;
+    const bool is_due = round == 0 && node.depth % general_cut_period == 0 && node.depth > 0 &&
+                        general_cut_work_ < r.pacer.spent() / general_cut_part;
+    const std::int64_t before = r.pacer.spent();
+    const int general = is_due ? r.add_general_cuts(*root_, separation_budget, true) : 0;
+    general_cut_work_ += r.pacer.spent() - before;
+    return general + r.add_pooled_cuts(*root_) + r.add_envelope_cuts(*root_);
+}
+
 // If it returns true and the program is solved, the envelopes' misses are those of its solution.
 Task<bool> Worker::bound(const OpenNode& node) {
     Relaxation& r = relaxation;
@@ -68,8 +93,9 @@ Task<bool> Worker::bound(const OpenNode& node) {
         const bool gains = value - last > least_gain * gap;
         bool goes_on = left && r.program.is_solved() && round < (is_whole ? whole_rounds : fractional_rounds);
 
+        if (goes_on && r.model.integers.empty() && node.depth == 0 && r.add_incumbent_cuts() > 0) continue;
         if (goes_on && !is_whole && gains)
-            goes_on = r.add_pooled_cuts(*root_) + r.add_envelope_cuts(*root_) > 0;
+            goes_on = add_cuts(node, round) > 0;
         else if (left && is_whole) {
             std::vector<Cut> cuts = r.envelopes.separate(r.program.point(), *root_, r.box());
             double errors = 0, gaps = 0;
@@ -132,7 +158,8 @@ Task<Worker::Result> Worker::process(OpenNode node, std::shared_ptr<const Root> 
         if (verdict == Branching::Verdict::empty || !r.propagate()) co_return Result();
     }
 
-    if (suggest_(r.program.point(), meets_operations())) {
+    if (const bool is_feasible = meets_operations(); suggestions_.are_wanted(is_feasible)) {
+        suggestions_.add(is_feasible ? Values(inner_point()) : r.program.point(), is_feasible);
         r.pacer.pause_soon();
         co_await r.pacer.pause();
         if (r.cutoff.excludes(r.bound)) co_return Result();

@@ -28,9 +28,12 @@ struct OpenNode {
     bool restrict(std::span<Interval> box) const;
 };
 
-// Takes a relaxed solution whose integers are whole, and whether it meets the operations too. Returns whether
-// it will be tried, which happens between slices.
-using Suggest = std::function<bool(Values, bool is_feasible)>;
+// Where relaxed solutions with whole integers go, to be tried between slices. A solution `is_feasible` if it
+// meets the operations too, but for small errors.
+struct Suggestions {
+    std::function<bool(bool is_feasible)> are_wanted;
+    std::function<void(Values, bool is_feasible)> add;
+};
 
 class Worker {
 public:
@@ -39,7 +42,7 @@ public:
         double floor = infinity;         // the bound of a box that cannot be split
     };
 
-    Worker(const Model&, const Cutoff&, Suggest);
+    Worker(const Model&, const Cutoff&, Suggestions);
 
     Task<Result> process(OpenNode, std::shared_ptr<const Root>);
     void forget_program() { last_parent_.reset(); }
@@ -48,15 +51,18 @@ public:
 
 private:
     bool enter(const OpenNode&);
+    int add_cuts(const OpenNode&, int round);
     Task<bool> bound(const OpenNode&);
     Result divide(const OpenNode&, const Split&);
+    std::vector<double> inner_point();
     bool meets_operations() const;
 
     Branching branching_;
-    Suggest suggest_;
+    Suggestions suggestions_;
     std::shared_ptr<const Root> root_;
     std::shared_ptr<const Parent> last_parent_;  // whose rows and basis the program still has
     bool has_learnt_ = false;
+    std::int64_t general_cut_work_ = 0;
 };
 
 }  // namespace interval::lifted

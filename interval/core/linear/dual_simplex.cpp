@@ -7,7 +7,7 @@ namespace interval {
 namespace {
 
 // The caller scales rows and costs to about 1.
-constexpr double primal_tolerance = 1e-9, dual_tolerance = 1e-9, least_pivot = 1e-9;
+constexpr double dual_tolerance = 1e-9, least_pivot = 1e-9;
 constexpr double distant = 1e8;  // how far away a missing bound is imagined
 // After so many steps without gain, the costs are perturbed by about so much.
 constexpr int patience = 40;
@@ -178,7 +178,7 @@ int DualSimplex::choose_row() {
         const int j = s_.head[k];
         const double excess = std::max(s_.lo[j] - s_.x[j], s_.x[j] - s_.hi[j]);
         ++work_;
-        if (!(excess > primal_tolerance + 1e-13 * std::abs(s_.x[j]))) return suspects_.erase(k);
+        if (!(excess > primal_tolerance_ * (1 + 1e-4 * std::abs(s_.x[j])))) return suspects_.erase(k);
         if (excess * excess > steepest * s_.weight[j]) best = k, steepest = excess * excess / s_.weight[j];
     });
     return best;
@@ -220,7 +220,7 @@ int DualSimplex::choose_column(double sign, double excess) {
     while (!breakpoints_.empty()) {
         Breakpoint best = next();
         const double left = excess - best.size * (s_.hi[best.variable] - s_.lo[best.variable]);
-        if (left > primal_tolerance) {
+        if (left > primal_tolerance_) {
             excess = left, tallest = std::max(tallest, best.size), passed_.push_back(best);
             continue;
         }

@@ -25,12 +25,15 @@ public:
         bool shifted = false;
     };
 
+    static constexpr double usual_tolerance = 1e-9;
+
     explicit DualSimplex(int columns);
 
     int rows() const { return rows_.lines(); }
     void clear_rows();
     void add_row(std::span<const Nonzero>, double lo, double hi, Basis, double weight);
     void set_bounds(int variable, double lo, double hi);
+    void set_tolerance(double primal) { primal_tolerance_ = primal, stale_values_ = true; }
     void set_cost(int column, double cost);
     void set_basis(int column, Basis);
 
@@ -78,6 +81,7 @@ private:
     bool pivot(int position, int entering, double sign);
 
     int columns_count_;
+    double primal_tolerance_ = usual_tolerance;
     SparseMatrix rows_, columns_, basic_columns_;
     std::vector<double> cost_;  // as given; those of the state may be shifted
     State s_;
