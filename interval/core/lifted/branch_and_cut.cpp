@@ -114,7 +114,8 @@ Suggestions BranchAndCut::take_in_suggestions() {
     const auto are_wanted = [this](bool is_feasible) {
         const std::scoped_lock lock(mutex_);
         const double share = is_feasible ? feasible_share : infeasible_share;
-        return static_cast<double>(charged_) <= free_charge * is_feasible + share * static_cast<double>(work());
+        return static_cast<double>(charged_) <=
+               free_charge * is_feasible + share * static_cast<double>(work());
     };
     return {are_wanted, [this](Values x, bool is_feasible) {
                 const std::scoped_lock lock(mutex_);

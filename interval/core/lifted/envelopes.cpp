@@ -6,7 +6,8 @@ namespace interval::lifted {
 namespace {
 
 constexpr double tolerance = 1e-9;  // the relative error at which an operation counts as met
-constexpr double steepest = 1e11;   // a plane with a larger slope would only upset the simplex
+constexpr std::size_t few_operations = 500;
+constexpr double steepest = 1e11;  // a plane with a larger slope would only upset the simplex
 
 // For a convex function of a whole number, the line through two neighbouring values is below all the others.
 // Its slope need not be exact: on either side of the two, the true line rises away from it.
@@ -112,13 +113,15 @@ Interval Envelopes::true_value(int column, Values x) {
     return image(model_.tape, model_.tape.nodes[column], point_.data());
 }
 
-void Envelopes::add_first_planes(const Ranges& box, LinearProgram& program) {
+void Envelopes::add_first_planes(const Ranges& box, LinearProgram& program, bool all) {
+    all |= model_.operations.size() <= few_operations;
     const auto add = [&](std::optional<Cut> cut) {
         if (cut) program.add(std::make_shared<Cut>(std::move(*cut)));
     };
     for (int column : model_.operations)
         for (int side : {1, -1}) {
             if (!model_.pulls[column].needs(side) || box[column].is_point()) continue;
+            if (!all && box[column].is_bounded()) continue;
             const Interval x = box[model_.operands(column).front()], y = box[model_.operands(column).back()];
             if (model_.tape.nodes[column].op == Op::multiply) {
                 for (bool at_upper : {false, true}) add(make({column, side, at_upper}, box));

@@ -19,9 +19,10 @@ public:
 
     Envelopes(const Model&, Pacer&);
 
-    void add_first_planes(const Ranges& box, LinearProgram&);
-    // Tangents on either side of a point of the variables, as far apart as a relative precision allows. If the
-    // point is near the optimum of a convex problem, they alone close the gap.
+    // Unless `all` are wanted, a large model gets only those of unbounded columns, and the rest as cuts.
+    void add_first_planes(const Ranges& box, LinearProgram&, bool all);
+    // Tangents on either side of a point of the variables, as far apart as a relative precision allows. If
+    // the point is near the optimum of a convex problem, they alone close the gap.
     std::vector<Cut> tangents_around(const Point&, double precision, const Ranges& box);
     // Moves the program's planes closer where the box has shrunk.
     void refresh(const Ranges& box, LinearProgram&);

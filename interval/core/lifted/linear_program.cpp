@@ -265,7 +265,8 @@ std::vector<double> LinearProgram::inner_point(const Ranges& part) {
     simplex_.set_tolerance(tolerance);
     if (simplex_.solve(steps, infinity, false) == Result::optimal)
         for (int j = 0; j < columns(); ++j)
-            if (const double value = simplex_.value(j) * scale_[j]; std::isfinite(value)) x[j] = part[j].clamp(value);
+            if (const double value = simplex_.value(j) * scale_[j]; std::isfinite(value))
+                x[j] = part[j].clamp(value);
     simplex_.set_tolerance(DualSimplex::usual_tolerance), simplex_.restore(saved_);
     pacer_.spend(simplex_.take_work());
     return x;

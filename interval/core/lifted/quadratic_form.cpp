@@ -97,7 +97,8 @@ static std::optional<Squares> factor(std::span<const Product> products, int sign
         const int k = by_degree.extract(by_degree.begin()).value().second;
         const std::vector<Term> row = std::move(neighbours[k]);
         const double floor = noise * first[k].magnitude();
-        const double pivot = diagonal[k].mid() - reserve * first[k].magnitude(), d = pivot > floor ? pivot : 0;
+        const double pivot = diagonal[k].mid() - reserve * first[k].magnitude(),
+                     d = pivot > floor ? pivot : 0;
         if (pivot < (reserve > 0 ? floor : -floor)) return std::nullopt;
         left_over[k] += diagonal[k] - d;
         std::vector<Term> factors;
@@ -130,7 +131,8 @@ static std::optional<Squares> factor(std::span<const Product> products, int sign
         if (work < 0 || entries > 2 * most_entries) return std::nullopt;
     }
     for (int k = 0; k < std::ssize(columns); ++k)
-        if (left_over[k].magnitude() > 0) result.squares.push_back({sign * (left_over[k] | 0), {{{columns[k], 1}}, 0}});
+        if (left_over[k].magnitude() > 0)
+            result.squares.push_back({sign * (left_over[k] | 0), {{{columns[k], 1}}, 0}});
     return result;
 }
 

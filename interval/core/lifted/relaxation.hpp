@@ -10,8 +10,8 @@ namespace interval::lifted {
 // Points above the level are of no interest. It only ever falls, and changes only while all workers pause.
 struct Cutoff {
     double level = infinity;
-    Point incumbent;       // the point that set it
-    double precision = 0;  // the relative gap between the two
+    Point incumbent;        // the point that set it
+    double precision = 0;   // the relative gap between the two
     bool is_whole = false;  // the objective is a whole number at each feasible point
 
     // The highest value that a point of interest can have.

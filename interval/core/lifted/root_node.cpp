@@ -14,10 +14,12 @@ constexpr int most_rounds = 60, most_stalls = 4, most_tightenings = 4;
 constexpr double least_gain = 2e-3;  // a round stalls if it adds less than this share of all rounds' gain
 constexpr double brisk_gain = 0.05;  // a round that closes this share of the gap is worth any budget
 
-// Optimizing over the columns takes the objective as a row, and leaves the program as it was.
+// Optimizing over the columns takes the objective as a row and all first planes, and leaves the program as it
+// was.
 class Detour {
 public:
     Detour(const Root& root, Relaxation& r) : root_(root), r_(r), start_(r.program.warm_start()) {
+        r.envelopes.add_first_planes(r.box(), r.program, true);
         const auto& [terms, constant] = r.model.objective;
         if (const double highest = r.cutoff.highest(); highest < infinity)
             r.program.add(std::make_shared<Cut>(Cut{{terms, Interval::at_most(highest) - constant}}));
@@ -49,7 +51,7 @@ Task<bool> bound_columns(Root& root, Relaxation& r) {
         detour.end();
         if (!left) co_return false;
         if (unbounded() == before) break;
-        r.envelopes.add_first_planes(r.box(), r.program);
+        r.envelopes.add_first_planes(r.box(), r.program, false);
         if (2 * unbounded() > before) break;
     }
     co_return true;
@@ -69,11 +71,13 @@ Task<bool> cut_in_rounds(Root& root, Relaxation& r) {
         if (tangents_suffice || round == 0) first = value;
         tangents_suffice &= is_brisk || round < 2;
         stalls = gain > std::max(least_gain * (value - first), 1e-8 * (1 + std::abs(value))) ? 0 : stalls + 1;
-        if (round >= most_rounds || stalls == most_stalls || (!is_brisk && r.pacer.spent() > end)) co_return true;
+        if (round >= most_rounds || stalls == most_stalls || (!is_brisk && r.pacer.spent() > end))
+            co_return true;
 
         // Rounding needs the basis as it is, so the rows change only afterwards.
         const int general = tangents_suffice ? 0 : r.add_general_cuts(root, separation_budget, true);
-        if (general + r.add_envelope_cuts(root) == 0 && !std::exchange(tangents_suffice, false)) co_return true;
+        if (general + r.add_envelope_cuts(root) == 0 && !std::exchange(tangents_suffice, false))
+            co_return true;
         r.program.retire_slack_rows(2);
     }
 }
@@ -113,7 +117,6 @@ bool propagate_root(const Root& root, Relaxation& r) {
 
 Task<bool> find_finite_bounds(Root& root, Relaxation& r) {
     reload(root, r, root.start);
-    r.envelopes.add_first_planes(r.box(), r.program);
     co_return co_await bound_columns(root, r);
 }
 
@@ -122,9 +125,10 @@ Task<bool> strengthen(Root& root, Relaxation& r) {
     bool left = co_await probe(r.model, r.propagator, r.pacer, probing_budget, root.implications);
     if (!left) co_return false;
     reload(root, r, root.start);
-    if (root.start.basis.empty()) r.envelopes.add_first_planes(r.box(), r.program);
+    if (root.start.basis.empty()) r.envelopes.add_first_planes(r.box(), r.program, false);
     r.add_incumbent_cuts();
-    left = co_await bound_columns(root, r);
+    left = co_await r.solve();
+    if (left) left = co_await bound_columns(root, r);
     if (left) left = co_await cut_in_rounds(root, r);
 
     const std::int64_t end = r.pacer.spent() + tightening_budget;

@@ -154,7 +154,7 @@ void SparseLu::factor(const SparseMatrix& columns, int rows) {
 
 bool SparseLu::is_worn() const {
     const auto size = std::ssize(diagonal_) + l_rows_.nonzeros() + u_rows_.nonzeros();
-    return updates() >= most_updates + size / 100 || (updates() >= 20 && etas_.nonzeros() > 4 * size);
+    return updates() >= most_updates + size / 100 || (updates() >= 15 && etas_.nonzeros() > 2 * size);
 }
 
 namespace {
@@ -175,8 +175,21 @@ void SparseLu::solve(SparseVector& x) {
         if (!l_columns_[k].empty()) work += substitute(x, k, 1, l_columns_[k]);
     });
     x.support.descending([&](int k) { work += substitute(x, k, diagonal_[k], u_columns_[k]); });
-    for (int e = 0; e < updates(); ++e)
+    int e = 0;
+    for (; e < updates() && work < diagonal_.size(); ++e)
         work += substitute(x, eta_pivots_[e].index, eta_pivots_[e].value, etas_[e]);
+    // By now it is cheaper to find the nonzeros afterwards than to keep track of them.
+    if (e < updates()) {
+        double* values = x.values.data();
+        for (; e < updates(); ++e) {
+            const auto [k, pivot] = eta_pivots_[e];
+            if (std::abs(values[k]) < negligible) continue;
+            const double value = values[k] /= pivot;
+            for (const auto [i, entry] : etas_[e]) values[i] -= entry * value;
+            work += etas_[e].size() / 2;
+        }
+        x.find_support(negligible);
+    }
     work_ += work;
 }
 
@@ -184,8 +197,12 @@ void SparseLu::solve_transposed(SparseVector& x) {
     std::size_t work = diagonal_.size() / 32 + etas_.nonzeros() / 2;
     for (int e = updates() - 1; e >= 0; --e) {
         const auto [k, pivot] = eta_pivots_[e];
-        double sum = x[k];
-        for (const auto [i, entry] : etas_[e]) sum -= entry * x[i];
+        // Two sums, so that each addition need not wait for the last.
+        const auto eta = etas_[e];
+        double sum = x[k], other = eta.size() % 2 ? eta.back().value * x[eta.back().index] : 0;
+        for (std::size_t t = 0; t + 1 < eta.size(); t += 2)
+            sum -= eta[t].value * x[eta[t].index], other += eta[t + 1].value * x[eta[t + 1].index];
+        sum -= other;
         if ((x.values[k] = sum / pivot) != 0) x.support.insert(k);
     }
     x.support.ascending([&](int k) { work += substitute(x, k, diagonal_[k], u_rows_[k]); });

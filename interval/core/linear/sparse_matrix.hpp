@@ -1,7 +1,9 @@
 // Sparse vectors and matrices in floating point.
 #pragma once
 
+#include <algorithm>
 #include <bit>
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <utility>
@@ -51,6 +53,15 @@ public:
     void erase(int i) { words_[i >> 6] &= ~(std::uint64_t{1} << (i & 63)); }
     void clear() { std::fill(words_.begin(), words_.end(), 0); }
 
+    void assign(int size, auto is_member) {
+        for (int first = 0; first < size; first += 64) {
+            std::uint64_t word = 0;
+            for (int bit = 0; bit < std::min(64, size - first); ++bit)
+                word |= std::uint64_t{is_member(first + bit)} << bit;
+            words_[first / 64] = word;
+        }
+    }
+
     void ascending(auto visit) const {
         for (int w = 0, end = static_cast<int>(words_.size()); w < end; ++w)
             for (std::uint64_t left = words_[w]; left;) {
@@ -83,6 +94,12 @@ struct SparseVector {
     void clear() {
         support.ascending([&](int i) { values[i] = 0; });
         support.clear();
+    }
+    void find_support(double negligible) {
+        support.assign(static_cast<int>(values.size()), [&](int i) {
+            const bool counts = std::abs(values[i]) >= negligible;
+            return values[i] = counts ? values[i] : 0, counts;
+        });
     }
     void for_each(auto visit) const {
         support.ascending([&](int i) {
