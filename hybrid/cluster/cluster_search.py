@@ -15,17 +15,21 @@ from hybrid.cooperation.search_factory import Search, make_search, search_setup
 from hybrid.options import Settings
 from hybrid.runtime.limits import NO_NODE_LIMIT
 from interval.program import Array, Program, ProvenPoint
+from interval.options import Route
 from interval.search import UNBOUNDED, BranchAndBound, Frontier, Minimizer, Outcome, Step
 
 # Seconds for which the search stays here. An easy problem ends within them, and a hard one has many boxes.
 OPENING = 0.5
+# The sparse search spends long at its root, and stays here until it has this many boxes to deal out.
+FIRST_SPARSE_BOXES = 8
 
 
 class ClusterSearch:
     """The boxes are with `_owner`. The closing search decides the outcome, as in any other solve.
 
-    Workers run the general search only. So an opening search with a method for the model's structure goes on
-    here as `_structured`: a proof of its own, with which the cluster's shares its bounds.
+    Workers run the general search, or the sparse one if that has led the opening. An opening search with a
+    method for the model's structure goes on here as `_structured`: a proof of its own, with which the
+    cluster's shares its bounds.
     """
 
     def __init__(
@@ -100,6 +104,11 @@ class ClusterSearch:
         statistics = search.statistics()
         if "route" in statistics:  # an exact method for a polynomial does far better than boxes would
             return
+        if statistics.get("sparse", {}).get("leads"):
+            if self._last.open_boxes < FIRST_SPARSE_BOXES:
+                self._opening_ends = 0.0
+                return
+            self._spec = replace(self._spec, options=replace(self._spec.options, route=Route.SPARSE))
         budget = (self._settings.node_limit or NO_NODE_LIMIT) - self._last.nodes
         seed = self._settings.seed or 0
         coordinator = Coordinator(self._client, self._spec, search.frontier(), budget, seed)

@@ -1,6 +1,7 @@
 """One task of a cluster's search: a worker searches some boxes for a while, and sends back what is left."""
 
 import pickle
+import threading
 from dataclasses import dataclass
 from functools import lru_cache
 from time import perf_counter
@@ -9,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from hybrid.environment.machine import usable_cores, usable_memory
-from interval.options import SearchOptions
+from interval.lifted.sparse_search import SparseSearch
+from interval.options import Route, SearchOptions
 from interval.search import BranchAndBound, Frontier, Outcome, Program, ProvenPoint, Setup
 from interval.tolerance import Tolerance
 
@@ -53,23 +55,39 @@ class Remainder:
 
 def search_subproblem(subproblem: Subproblem) -> Remainder:
     spec, started = subproblem.spec, perf_counter()
-    memory = usable_memory() // 4 // usable_cores()
-    setup = Setup(spec.tolerance.relative, 1, memory, subproblem.seed, spec.tolerance.absolute)
-    search = BranchAndBound(_program(spec.model, *spec.bands), spec.options, setup, spec.eps_x)
+    search: BranchAndBound | SparseSearch
+    if spec.options.route is Route.SPARSE:
+        search = _sparse_search(spec, threading.get_ident())
+    else:
+        search = BranchAndBound(
+            _program(spec.model, *spec.bands), spec.options, _setup(spec, subproblem.seed), spec.eps_x
+        )
     search.resume(subproblem.frontier)
     search.tighten(subproblem.incumbent)
     step, deadline = search.advance(0.0, 0), perf_counter() + subproblem.seconds
-    least = min(NODES_FOR_EACH_BOX * len(subproblem.frontier.bounds), subproblem.nodes)
+    first, last = step.nodes, step.nodes + subproblem.nodes
+    least = min(first + NODES_FOR_EACH_BOX * len(subproblem.frontier.bounds), last)
     while step.outcome is None and step.nodes < least:
         step = search.advance(subproblem.seconds, least - step.nodes)
-    while step.outcome is None and step.nodes < subproblem.nodes and (left := deadline - perf_counter()) > 0:
-        step = search.advance(left, subproblem.nodes - step.nodes)
+    while step.outcome is None and step.nodes < last and (left := deadline - perf_counter()) > 0:
+        step = search.advance(left, last - step.nodes)
     rest = search.frontier()
     if step.outcome is Outcome.OPTIMAL and spec.eps_x is None:
         # The subproblem's lower bound is close enough to stand for all its boxes.
         rest = Frontier(np.empty((0, *rest.boxes.shape[1:])), np.empty(0), step.lower_bound)
     parts = search.statistics()["parts"]
-    return Remainder(rest, step.outcome, step.incumbent, step.nodes, perf_counter() - started, parts)
+    return Remainder(rest, step.outcome, step.incumbent, step.nodes - first, perf_counter() - started, parts)
+
+
+def _setup(spec: SearchSpec, seed: int) -> Setup:
+    memory = usable_memory() // 4 // usable_cores()
+    return Setup(spec.tolerance.relative, 1, memory, seed, spec.tolerance.absolute)
+
+
+@lru_cache(maxsize=usable_cores())
+def _sparse_search(spec: SearchSpec, thread: int) -> SparseSearch:
+    """Each thread keeps its own between tasks, since the work at the root takes longer than a task."""
+    return SparseSearch(_program(spec.model, *spec.bands), spec.options, _setup(spec, 0))
 
 
 @lru_cache(maxsize=4)

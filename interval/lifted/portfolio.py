@@ -103,17 +103,15 @@ class Portfolio:
 
     def resume(self, frontier: Frontier) -> None:
         self._general.resume(frontier)
-        if self._sparse is not None:
-            self._sparse.resume(frontier)
-        else:
-            self._frontier = frontier
+        self._frontier, self._general_step = frontier, self._general.advance(0.0, 0)
 
     def statistics(self) -> dict[str, Any]:
         found = self._general.statistics()
         if self._sparse is None:
             return found
         more = self._sparse.statistics()
-        return found | {"sparse": more["sparse"], "peak_boxes": found["peak_boxes"] + more["peak_boxes"]}
+        sparse = more["sparse"] | {"leads": self._sparse_share() > 0.5}
+        return found | {"sparse": sparse, "peak_boxes": found["peak_boxes"] + more["peak_boxes"]}
 
     @property
     def _nodes(self) -> int:
@@ -178,6 +176,7 @@ class Portfolio:
         if self._frontier is not None:
             sparse.resume(self._frontier)
         sparse.tighten(self._incumbent)
+        self._frontier = None
         return sparse
 
     def _sparse_share(self) -> float:

@@ -30,6 +30,7 @@ class SparseSearch:
         self._elimination = gone = program.elimination if options.presolve else None
         model = gone.model if gone else program.simplified if options.presolve else program.written
         self._floor = gone.floor if gone else -math.inf
+        self._resumed_at = -math.inf
         self._stalled_at, self._gained_at = NO_LIMIT, 0
 
         settings = _core.Settings()
@@ -93,8 +94,9 @@ class SparseSearch:
         return Frontier(self._restored(boxes), bounds, self._core.floor)
 
     def resume(self, frontier: Frontier) -> None:
+        """It may come at any time. What has been learnt at the root stays."""
         boxes, bounds = np.array(frontier.boxes, dtype=float), np.array(frontier.bounds, dtype=float)
-        self._floor = max(self._floor, float(bounds.min(initial=frontier.floor)))
+        self._resumed_at, self._stalled_at = float(bounds.min(initial=frontier.floor)), NO_LIMIT
         if self._elimination:
             # As in `BranchAndBound.resume`, a bound carries over only above the variable's floor.
             bounds = np.where(bounds > self._elimination.floor_above, bounds, -np.inf)
@@ -106,7 +108,7 @@ class SparseSearch:
         return {
             "peak_boxes": core.peak_boxes,
             "parts": {},
-            "sparse": counts | {"lower_bound": self._lower_bound},
+            "sparse": counts | {"lower_bound": self._lower_bound, "leads": True},
         }
 
     @property
@@ -115,7 +117,7 @@ class SparseSearch:
 
     @property
     def _lower_bound(self) -> float:
-        return max(self._floor, self._core.lower_bound)
+        return max(self._floor, self._resumed_at, self._core.lower_bound)
 
     def _outcome(self) -> Outcome | None:
         core = self._core

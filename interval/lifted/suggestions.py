@@ -6,18 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from interval import _core
-from interval.polling import check_now
 from interval.presolve.objective import Elimination
 from interval.program import Array, Program, ProvenPoint
 from interval.repair import Repair
+from interval.search import SMALL
 
 # What each means costs, in the core's units of work: for a try, and for each column of the lifted model.
 PROOF_WORK, PROOF_WORK_PER_COLUMN = 20_000, 300
 REPAIR_WORK, REPAIR_WORK_PER_COLUMN = 1_500_000, 8_000
 # A repair that fails has used all its steps, and the next is likely to fail too.
 FAILURE_FACTOR, MOST_FAILURES = 2, 5
-# Up to this many variables, the core's dense Newton steps and local solver are cheaper than a repair.
-SMALL = 50
 
 
 class SuggestionProver:
@@ -55,10 +53,4 @@ class SuggestionProver:
 
     @cached_property
     def _repair(self) -> Repair:
-        return Repair(self._program, _seconds_left)
-
-
-def _seconds_left() -> float:
-    """A search does not know the time limit. Its caller's check ends a repair by raising."""
-    check_now()
-    return math.inf
+        return Repair(self._program)

@@ -10,6 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from hybrid import Problem
 from interval import Interval
 from interval.model import build
 from interval.model.expression import Expression
@@ -162,3 +163,16 @@ def expression(terms):
         for i in factors:
             summands[-1] = Expression("mul", (summands[-1], build.variable(i)))
     return Expression("add", tuple(summands))
+
+
+def knapsacks(n):
+    """A knapsack problem with five rows that takes hundreds of boxes, and its least value by enumeration."""
+    weights = np.random.default_rng(3).integers(10, 100, (5, n))
+    values, room = weights.sum(axis=0) + np.arange(n) % 7, weights.sum(axis=1) // 2
+    problem = Problem()
+    x = problem.integer("x", 0, 1, shape=n)
+    problem.minimize(-(values @ x))
+    problem.subject_to([row @ x <= limit for row, limit in zip(weights, room, strict=True)])
+    choices = (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(np.float32)
+    fits = (choices @ weights.T.astype(np.float32) <= room).all(axis=1)
+    return problem, -float((choices[fits] @ values).max())

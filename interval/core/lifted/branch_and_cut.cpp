@@ -47,7 +47,15 @@ BranchAndCut::BranchAndCut(const Program& program, Settings settings)
 
 BranchAndCut::~BranchAndCut() = default;
 
-void BranchAndCut::clear(double floor) { queue_.clear(), bytes_ = 0, floor_ = floor; }
+// The root holds for the whole domain, and so it stays, as do the pseudo-costs.
+void BranchAndCut::clear(double floor) {
+    for (const auto& hand : hands_) {
+        hand->task.reset(), hand->node.reset(), hand->is_at_root = false;
+        hand->worker.relaxation.pacer.abandon(), hand->worker.forget_program();
+        hand->worker.relaxation.program.set_objective(model_.objective);
+    }
+    queue_.clear(), bytes_ = 0, floor_ = floor, at_root_ = false, given_up_at_ = -1;
+}
 
 void BranchAndCut::add(std::span<const Interval> box, double bound) {
     auto parent = std::make_shared<Parent>();

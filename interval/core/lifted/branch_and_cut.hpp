@@ -21,7 +21,7 @@ public:
     BranchAndCut(const Program&, Settings);
     ~BranchAndCut();
 
-    // Before the first advance: the boxes to search in place of the whole domain.
+    // The boxes to search, in place of those that are open.
     void clear(double floor);
     void add(std::span<const Interval> box, double bound);
 

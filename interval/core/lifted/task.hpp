@@ -66,6 +66,7 @@ public:
         };
         return Pause{{}, *this};
     }
+    void abandon() { paused_ = nullptr; }  // its task has been destroyed
     void pause_soon() { next_pause_ = spent_; }
 
     // Runs the task up to its next pause, and returns whether it has ended.

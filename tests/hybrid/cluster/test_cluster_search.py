@@ -14,6 +14,7 @@ from hybrid.cluster import search_maker
 from hybrid.inputs.task import read_task
 from hybrid.options import Settings
 from hybrid.solve import run
+from tests.support.mixed_models import knapsacks
 
 # Eggholder in 3 variables, to the digits that the literature gives.
 EGGHOLDER = -1888.3213909
@@ -79,6 +80,13 @@ def test_the_bounds_hold_at_every_step_even_if_the_cluster_fails(spread, options
     assert all(step.lower_bound - 1e-7 <= EGGHOLDER <= step.upper_bound + 1e-7 for step in steps)
     assert all(a.lower_bound <= b.lower_bound and a.nodes <= b.nodes for a, b in itertools.pairwise(steps))
     assert ("Going on without it" in caplog.text) == (lasts == 2)
+
+
+def test_workers_run_the_sparse_search_where_it_leads(spread):
+    problem, least = knapsacks(18)
+    result = spread(problem, {})
+    assert (result.status, result.fun) == ("optimal", least)
+    assert result.statistics["sparse"]["leads"]
 
 
 def test_a_checkpoint_holds_the_boxes_that_workers_have(spread, tmp_path):

@@ -1,0 +1,164 @@
+"""The sparse search as a user meets it: what it closes, and how it stops and goes on."""
+
+import math
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import optimize, sparse
+
+from hybrid import Problem, solve_hybrid
+from hybrid.inputs.task import read_task
+from hybrid.options import Settings
+from interval import _core
+from interval.lifted.portfolio import Portfolio
+from interval.lifted.sparse_search import SparseSearch
+from interval.model.errors import ModelError
+from interval.options import resolve
+from interval.search import BranchAndBound, Program, Setup
+from tests.support.mixed_models import knapsacks
+
+SPARSE = {"mode": "interval", "search": {"route": "sparse"}, "threads": 1}
+KNAPSACKS, LEAST = knapsacks(18)
+
+
+def program_of(problem):
+    return Program(read_task(problem, Settings()).source, 1e-8)
+
+
+def encloses(result, right, slack=1e-9):
+    assert result.status == "optimal"
+    assert result.lower_bound - slack * abs(right) <= right <= result.upper_bound + slack * abs(right)
+
+
+def test_a_linear_program_closes_at_the_root():
+    n, rng = 600, np.random.default_rng(0)
+    rows = sparse.diags([rng.uniform(0.5, 2, n - k) for k in (0, 1, 7)], [0, 1, 7]).tocsr()
+    cost = rng.uniform(1, 2, n)
+    covered = optimize.LinearConstraint(rows, 2, np.inf)
+    result = solve_hybrid(lambda x: cost @ x, [(0, np.inf)] * n, constraints=covered, mode="interval")
+    encloses(result, optimize.linprog(cost, -rows, np.full(n, -2.0)).fun)
+    assert result.statistics["sparse"]["nodes"] <= 3
+
+
+@pytest.mark.parametrize("side", [(-50, 50), (-np.inf, np.inf)])
+def test_a_convex_quadratic_form_needs_no_split(side):
+    n, rng = 12, np.random.default_rng(1)
+    a, c = rng.normal(size=(n, n)), rng.normal(size=n)
+    q = a @ a.T + np.eye(n)
+    result = solve_hybrid(lambda x: x @ q @ x + c @ x, [side] * n, eps_obj=1e-6, node_limit=200, **SPARSE)
+    encloses(result, -c @ np.linalg.solve(q, c) / 4)
+    assert result.nodes <= 5 or math.isinf(side[0])
+
+
+def test_perspective_cuts_close_switched_squares_at_the_root():
+    """A square that is switched on has the least value fee - target^2, and is 0 otherwise."""
+    targets, fees = np.linspace(1, 3, 30), np.full(30, 4.1)
+    problem = Problem()
+    x, on = problem.variable("x", 0, 20, shape=30), problem.integer("on", 0, 1, shape=30)
+    problem.minimize(np.sum(x**2 - 2 * targets * x + fees * on))
+    problem.subject_to(x <= 20 * on)
+    result = solve_hybrid(problem, node_limit=1, **SPARSE)
+    right = np.minimum(fees - targets**2, 0).sum()
+    assert right * 1.001 <= result.lower_bound <= right * (1 - 1e-12)
+
+
+def test_a_convex_function_of_whole_numbers_gets_its_secants():
+    problem = Problem()
+    x = problem.integer("x", -5, 5, shape=40)
+    problem.minimize(np.sum(np.exp(x) - 2 * x))
+    result = solve_hybrid(problem, **SPARSE)
+    encloses(result, 40 * (math.e - 2))
+    assert result.nodes <= 3
+
+
+def diamond():
+    """|x + y| <= 2 and |x - y| <= 4, where no single row bounds either variable."""
+    problem = Problem()
+    x, y = problem.variable("x"), problem.variable("y")
+    problem.subject_to([x + y <= 2, x + y >= -2, x - y <= 4, x - y >= -4])
+    problem.minimize(-(x**2) - y**2)
+    return problem
+
+
+def test_rows_together_bound_free_variables():
+    box = _core.finite_bounds(program_of(diamond()).core, 10**7)
+    assert (box[:, 0] <= -3).all()
+    assert (box[:, 1] >= 3).all()
+    assert np.abs(box).max() < 3 + 1e-9
+
+
+def test_a_ray_keeps_its_variables_unbounded():
+    """The rows allow x = y = t for every t >= 0, though the multipliers that would bound x nearly exist."""
+    problem = Problem()
+    x, y, u, v = (problem.variable(name) for name in "xyuv")
+    problem.subject_to([x - y <= 1, y - (1 + 2**-50) * x <= 1, x + y >= 0])
+    problem.subject_to([u + v <= 2, u + v >= -2, u - v <= 4, u - v >= -4])
+    problem.minimize(u)
+    box = _core.finite_bounds(program_of(problem).core, 10**7)
+    assert np.isinf(box[:2, 1]).all()
+    assert np.isfinite(box[2:]).all()
+
+
+def test_small_models_get_those_bounds_without_loading_a_library():
+    script = f"""
+import sys, hybrid
+from {__name__} import diamond
+result = hybrid.solve_hybrid(diamond(), node_limit=10_000)
+assert result.status == "optimal" and result.lower_bound <= -10 <= result.upper_bound
+assert "highspy" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_knapsack_problem_closes(threads):
+    result = solve_hybrid(KNAPSACKS, **SPARSE | {"threads": threads})
+    assert (result.status, result.fun) == ("optimal", LEAST)
+
+
+def test_the_clock_has_no_part_in_the_course_of_the_two_searches():
+    def course(seconds):
+        program, options, setup = program_of(KNAPSACKS), resolve("auto"), Setup(1e-8)
+        general = BranchAndBound(program, options, setup)
+        search = Portfolio(program, general, lambda: SparseSearch(program, options, setup), setup)
+        while not (step := search.advance(seconds, 10**9)).outcome:
+            pass
+        return step.nodes, step.lower_bound, search.statistics()["sparse"]
+
+    assert course(0.0) == course(60.0)
+
+
+@pytest.mark.parametrize("first", ["sparse", "fastest", "general"])
+@pytest.mark.parametrize("second", ["sparse", "fastest"])
+def test_a_checkpoint_passes_between_the_searches(tmp_path, first, second):
+    options = SPARSE | {"checkpoint": tmp_path / "saved"}
+    stopped = solve_hybrid(KNAPSACKS, **options | {"search": {"route": first}}, node_limit=40)
+    resumed = solve_hybrid(KNAPSACKS, **options | {"search": {"route": second}})
+    assert (stopped.status, stopped.nodes) == ("node_limit", 40)
+    assert stopped.lower_bound <= resumed.lower_bound <= LEAST
+    assert (resumed.status, resumed.fun) == ("optimal", LEAST)
+
+
+def test_the_memory_limit_leaves_a_true_bound():
+    search = SparseSearch(program_of(KNAPSACKS), resolve("auto"), Setup(1e-8, memory_limit=3000))
+    step = search.advance(60, 10**9)
+    assert step.outcome == "memory_limit"
+    assert -math.inf < step.lower_bound <= LEAST
+
+
+def test_rows_that_share_a_long_sum_get_the_sparse_search_alone():
+    n, problem = 1500, Problem()
+    x = problem.variable("x", 1, 2, shape=n)
+    total = np.sum(x * x)
+    problem.minimize(np.sum(x))
+    problem.subject_to([x[i] * total <= 2 * n + i for i in range(n)])
+    result = solve_hybrid(problem, mode="interval")
+    encloses(result, n, slack=0)
+    assert result.statistics["parts"] == {}
+
+
+def test_the_sparse_route_refuses_to_keep_all_minimizers():
+    with pytest.raises(ModelError, match="one minimizer"):
+        solve_hybrid(diamond(), all_minimizers=True, **SPARSE)
