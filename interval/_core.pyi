@@ -80,6 +80,7 @@ class Program:
         nodes: Sequence[tuple[str, Sequence[int], Sequence[Interval], Interval]],
         objective: int,
         constraints: Sequence[tuple[int, Interval, Interval, bool]],
+        rows: Block | None = None,
     ) -> None: ...
     def estimate(self, points: _Array) -> _Array: ...
     def estimate_jacobian(self, x: _Array) -> _Array: ...
@@ -224,6 +225,33 @@ class Search:
     def settle_point(self, is_infeasible: bool) -> None: ...
     def meters(self) -> list[Meter]: ...
     def incumbent(self) -> _Proof | None: ...
+
+class Block:
+    def __init__(self, program: Program, lower: _Array, upper: _Array) -> None: ...
+    def with_program(self, program: Program) -> Block: ...
+
+class SeparableForm:
+    def __init__(
+        self,
+        linear: Sequence[int],
+        nonlinear: Sequence[int],
+        blocks: Sequence[Block],
+        has_divisor: bool,
+        order: int,
+    ) -> None: ...
+
+class SumOfSquares:
+    def __init__(
+        self,
+        outer: Program,
+        residuals: Sequence[Block],
+        substitutions: Sequence[tuple[str, Interval] | None],
+        forms: Sequence[SeparableForm],
+    ) -> None: ...
+    def contract(
+        self, program: Program, box: _Array, objective: Interval
+    ) -> tuple[_Array, Interval] | None: ...
+    def join(self, settings: Settings) -> None: ...
 
 class Polynomial:
     def __init__(

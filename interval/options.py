@@ -84,6 +84,7 @@ class SearchOptions:
     presolve: bool | None = None
     route: Route | None = None
     structure: bool | None = None  # look for blocks, chains and trees of terms
+    least_squares: bool | None = None  # look for a sum of squares, and bound it as a whole
     contractors: tuple[Contractor, ...] | None = None
     optional_contractors: tuple[Contractor, ...] | None = None  # these follow, as far as they pay
     fixpoint_ratio: float | None = None  # the contractors run again while they take this share off a variable
@@ -121,6 +122,7 @@ _CHECKS: dict[str, Check] = {
     "presolve": flag,
     "route": partial(_part, Route),
     "structure": flag,
+    "least_squares": flag,
     "contractors": partial(_parts, Contractor),
     "optional_contractors": partial(_parts, Contractor),
     "fixpoint_ratio": fraction,
@@ -135,6 +137,7 @@ TEXTBOOK = SearchOptions(
     presolve=False,
     route=Route.GENERAL,
     structure=False,
+    least_squares=False,
     contractors=(Contractor.NATURAL,),
     optional_contractors=(),
     fixpoint_ratio=1,
@@ -164,6 +167,7 @@ AUTO = replace(
     presolve=True,
     route=Route.FASTEST,
     structure=True,
+    least_squares=True,
     contractors=(Contractor.HC4, Contractor.JUMPS, Contractor.MONOTONICITY, Contractor.MCCORMICK),
     optional_contractors=(Contractor.MEAN_VALUE, Contractor.SECOND_ORDER, Contractor.ADAPTIVE_CID),
     fixpoint_ratio=0.5,

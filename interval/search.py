@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from interval import _core
+from interval.least_squares.bound import squares_bound
 from interval.local import LocalSolver
 from interval.options import Contractor, Finder, SearchOptions
 from interval.presolve.exact import decide
@@ -126,6 +127,9 @@ class BranchAndBound:
         (settings.eps_obj, settings.eps_abs), settings.eps_x = setup.tolerance, eps_x or 0.0
         settings.has_objective, settings.whole_objective = program.has_objective, has_whole_objective(model)
         settings.threads, settings.memory_limit, settings.seed = setup.threads, setup.memory_limit, setup.seed
+        self._squares = squares_bound(model) if options.least_squares else None
+        if self._squares:
+            self._squares.join(settings)
         self.model = model
         self.searched = searched = program.core if model is program.written else model.compile()
         gone = self._elimination
@@ -232,7 +236,8 @@ class BranchAndBound:
                 part[name] += getattr(meter, name)
         if self._local:
             parts[Finder.SCIPY.value] = dict(self._local.statistics)
-        return {"peak_boxes": self._core.peak_boxes, "parts": parts}
+        squares = {"least_squares": self._squares.statistics} if self._squares else {}
+        return {"peak_boxes": self._core.peak_boxes, "parts": parts, **squares}
 
     @cached_property
     def _repair(self) -> Repair:
@@ -274,6 +279,6 @@ def _core_settings(options: SearchOptions, model: FlatModel) -> _core.Settings:
     ):
         given["contractors"] = [each for each in given["contractors"] if each is not Contractor.JUMPS]
     settings.finders = [each for each in given["upper_bounding"] if each is not Finder.SCIPY]
-    for name in given.keys() - {"presolve", "route", "structure", "upper_bounding"}:
+    for name in given.keys() - {"presolve", "route", "structure", "least_squares", "upper_bounding"}:
         setattr(settings, name, given[name])
     return settings

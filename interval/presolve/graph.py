@@ -59,6 +59,9 @@ class Graph:
         graph.nodes, graph._numbers = self.nodes.copy(), self._numbers.copy()
         return graph
 
+    def copy(self) -> "Graph":
+        return self.over(self._ranges[: self.dimension])
+
     def constant(self, value: Number) -> int:
         return self.add("linear", parameter=value)
 

@@ -25,7 +25,8 @@ class StructuredSearch:
 
         self._plain = BranchAndBound(program, options, setup)
         self._slice, self._method_nodes = Slice(), 0
-        finest = min(filter(None, setup.tolerance))  # The parts refine it further if their sum needs that.
+        # The parts refine it further if their sum needs that, down to 0 for a relative gap around 0.
+        finest = min(filter(None, setup.tolerance), default=0.0)
         resources = Resources(self._slice, finest, setup.threads, setup.memory_limit // 2, search)
         self._scheduler = Scheduler(self._plain, resources)
         self._turns: Turn[None] | None = self._scheduler.take_turns()

@@ -12,5 +12,6 @@ void bind_sparse(nanobind::module_& m);
 void bind_lifted(nanobind::module_& m);
 void bind_binary(nanobind::module_& m);
 void bind_structure(nanobind::module_& m);
+void bind_least_squares(nanobind::module_& m);
 
 }  // namespace interval

@@ -9,4 +9,5 @@ NB_MODULE(_core, m) {
     interval::bind_lifted(m);
     interval::bind_binary(m);
     interval::bind_structure(m);
+    interval::bind_least_squares(m);
 }

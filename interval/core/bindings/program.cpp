@@ -6,6 +6,7 @@
 #include "bindings/arrays.hpp"
 #include "bindings/bindings.hpp"
 #include "contract/contractor.hpp"
+#include "least_squares/rows.hpp"
 #include "tape/estimate.hpp"
 #include "upper/existence.hpp"
 #include "upper/prover.hpp"
@@ -21,11 +22,13 @@ using ConstraintRow = std::tuple<int, Interval, Interval, bool>;
 
 void construct(Program* self, const std::vector<VariableRow>& variable_rows,
                const std::vector<NodeRow>& nodes, int objective,
-               const std::vector<ConstraintRow>& constraint_rows) {
+               const std::vector<ConstraintRow>& constraint_rows, const Block* rows) {
     const RoundUpward guard;
     std::vector<Variable> variables;
     for (const auto& [outer, inner, integer] : variable_rows) variables.push_back({{outer, inner}, integer});
     Tape tape(static_cast<int>(variables.size()));
+    require(!rows || rows->parameters == tape.variables, "the rows have other variables");
+    if (rows) tape.rows = sum_of_squares(*rows);
     for (const auto& [name, operands, coefficients, parameter] : nodes)
         tape.add(name, operands, coefficients, parameter);
     std::vector<Constraint> constraints;
@@ -116,7 +119,8 @@ nb::object contract(const Program& program, std::string_view contractor, const I
 
 void bind_program(nb::module_& m) {
     nb::class_<Program>(m, "Program")
-        .def("__init__", construct, "variables"_a, "nodes"_a, "objective"_a, "constraints"_a)
+        .def("__init__", construct, "variables"_a, "nodes"_a, "objective"_a, "constraints"_a,
+             "rows"_a.none() = nb::none())
         .def_ro("is_entangled", &Program::is_entangled)
         .def("estimate", estimate_values, "points"_a)
         .def("estimate_jacobian", estimate_jacobian, "x"_a)

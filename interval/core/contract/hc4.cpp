@@ -107,6 +107,7 @@ inline bool Hc4::project(int i) {
             if (v[in[0]].hi() <= 0 || (value & v[in[2]]).is_empty())
                 return narrow(in[0], Interval::at_most(0)) && narrow(in[1], value);
             break;
+        case Op::rows:
         case Op::variable:
             break;
     }

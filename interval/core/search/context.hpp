@@ -19,7 +19,7 @@ public:
     // Values and gradients over a box that holds this one, and is hardly larger.
     const Evaluator& expand(const Box&);
 
-    void spend_passes(int count) { effort.spend(count * std::int64_t{2} * program.tape.edge_count()); }
+    void spend_passes(int count) { effort.spend(count * std::int64_t{2} * program.tape.cost()); }
 
     double uniform() { return static_cast<double>(random_() >> 11) * 0x1p-53; }
     double uniform(Interval x);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -9,10 +10,13 @@
 
 namespace interval {
 
+struct SumOfSquares;
+
 struct Settings {
     std::vector<std::string> contractors, finders;
     std::vector<std::string> optional_contractors;  // these follow the others, as far as they pay
     std::string bisector, order;
+    std::shared_ptr<const SumOfSquares> squares;  // for the parts "least-squares" and "levenberg-marquardt"
     double fixpoint_ratio = 1;  // the contractors run again while they take this share off a variable
     double box_precision = 0, image_precision = 0;  // a box that is narrower, or whose image is, is not split
 

@@ -19,11 +19,22 @@ Worker::Worker(const Task& task, const Settings& settings, Incumbent& incumbent,
       adaptive_efforts_(settings.contractors.size() + settings.optional_contractors.size()) {
     for (const auto* names : {&settings.contractors, &settings.optional_contractors})
         for (const auto& name : *names)
-            contractors_.push_back(make_contractor(name, context_)), meters_.push_back({name});
-    for (const auto& name : settings.finders)
-        finders_.push_back(make_finder(name, context_, examiner_)), meters_.push_back({name});
+            contractors_.push_back(new_contractor(name)), meters_.push_back({name});
+    for (const auto& name : settings.finders) finders_.push_back(new_finder(name)), meters_.push_back({name});
     for (int i = 0; i < task.searched.dimension(); ++i)
         if (task.searched.variables[i].integer) integers_.push_back(i);
+}
+
+ContractorPtr Worker::new_contractor(std::string_view name) {
+    if (name != "least-squares" || !settings_.squares) return make_contractor(name, context_);
+    auto contractor = make_least_squares(*settings_.squares, context_);
+    least_squares_ = contractor.get();
+    return contractor;
+}
+
+FinderPtr Worker::new_finder(std::string_view name) {
+    if (name == "levenberg-marquardt" && least_squares_) return least_squares_->make_finder(examiner_);
+    return make_finder(name, context_, examiner_);
 }
 
 // The search's lower bound never rises above the cutoff, which covers every point that is dropped here.
@@ -107,7 +118,11 @@ Fate Worker::process(OpenBox& open) {
     open.stalls = share_gained(inherited, open.box.objective) < least_progress ? open.stalls + 1 : 0;
     if (settings_.has_objective || known_value_ == infinity) find_points(open.box);
     open.estimate = examiner_.take_least_value();
-    const Fate fate = cut_off(open.box) ? choose_split(open) : Fate::discarded;
+    if (!cut_off(open.box)) return Fate::discarded;
+    if (least_squares_ && open.box.width() >= settings_.box_precision && settings_.image_precision == 0)
+        if (const auto split = least_squares_->propose_split(open.box, open.stalls, settings_.eps_x))
+            return open.split = split->variable, open.at = split->at, Fate::open;
+    const Fate fate = choose_split(open);
     if (fate == Fate::open) open.at = bisector_.place(open.box, open.split);
     return fate;
 }

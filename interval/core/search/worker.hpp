@@ -4,6 +4,7 @@
 #include "branch/bisector.hpp"
 #include "branch/queue.hpp"
 #include "contract/contractor.hpp"
+#include "least_squares/least_squares.hpp"
 #include "search/adaptive_effort.hpp"
 #include "search/meter.hpp"
 #include "search/settings.hpp"
@@ -29,6 +30,8 @@ public:
     std::int64_t work() const { return context_.effort.spent(); }
 
 private:
+    ContractorPtr new_contractor(std::string_view name);
+    FinderPtr new_finder(std::string_view name);
     bool cut_off(Box&) const;
     bool apply(std::size_t contractor, Box&);
     bool contract(Box&);
@@ -41,6 +44,7 @@ private:
     Context context_;
     Examiner examiner_;
     std::vector<ContractorPtr> contractors_;
+    LeastSquares* least_squares_ = nullptr;  // one of the contractors, if any
     std::vector<FinderPtr> finders_;
     Bisector bisector_;
     std::vector<AdaptiveEffort> adaptive_efforts_;

@@ -43,6 +43,13 @@ Lanes estimate_node(const Tape& tape, const Node& node, const std::vector<Lanes>
         case Op::select:
             each(used, [&](auto p) { return in(0)[p] <= 0 ? in(1)[p] : in(2)[p]; });
             break;
+        case Op::rows:
+            each(used, [&](auto p) {
+                Point x(tape.variables);
+                for (int i = 0; i < tape.variables; ++i) x[i] = v[i][p];
+                return tape.rows->estimate(x.data());
+            });
+            break;
         case Op::variable:
             break;
     }

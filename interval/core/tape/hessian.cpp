@@ -80,6 +80,7 @@ bool Hessian::add_curvature(const Evaluator& at, int i) {
     const int* in = &program_.tape.operand[node.first];
     const Interval* v = at.values().data();
     const Interval* partial = &at.partials()[node.first];
+    if (node.op == Op::rows) return program_.tape.rows->add_curvature(v, adjoint_[i], matrix_), false;
     if (regularity(program_.tape, node, v) != Regularity::smooth) return false;
     // Where a minimum or a maximum is smooth, it is one of its operands.
     if (node.op == Op::binary) return node.binary->name == "min" || node.binary->name == "max";
@@ -113,7 +114,7 @@ bool Hessian::compute(const Evaluator& at, std::span<const double> weights) {
     }
     for (int i = 0; i < n; ++i)
         for (int j = 0; j < i; ++j) matrix_[j][i] = matrix_[i][j];
-    effort_.spend(3 * tape.edge_count() + n * n / 2);
+    effort_.spend(3 * tape.cost() + n * n / 2);
     return proven;
 }
 

@@ -26,6 +26,8 @@ inline Interval image(const Tape& tape, const Node& node, const Interval* v) {
             return node.binary->image(v[in[0]], v[in[1]]);
         case Op::select:
             return v[in[0]].hi() <= 0 ? v[in[1]] : v[in[0]].lo() > 0 ? v[in[2]] : v[in[1]] | v[in[2]];
+        case Op::rows:
+            return tape.rows->image(v);
         case Op::variable:
             break;
     }
@@ -45,6 +47,8 @@ inline Regularity regularity(const Tape& tape, const Node& node, const Interval*
         case Op::select:
             if (!v[in[0]].contains(0.0)) return Regularity::smooth;
             return v[in[0]].hi() == 0 ? Regularity::continuous : Regularity::defined;
+        case Op::rows:
+            return tape.rows->regularity(v);
         default:
             return Regularity::smooth;
     }
@@ -75,6 +79,9 @@ inline void differentiate(const Tape& tape, const Node& node, const Interval* v,
         }
         case Op::select:
             partial[0] = 0, partial[1] = v[in[0]].hi() <= 0, partial[2] = v[in[0]].hi() > 0;
+            break;
+        case Op::rows:
+            tape.rows->differentiate(v, partial);
             break;
         case Op::variable:
         case Op::linear:

@@ -14,10 +14,13 @@ int Tape::add(std::string_view name, const std::vector<int>& operands,
     };
     node.unary = find_unary(name);
     node.binary = find_binary(name);
-    const bool known = is(name == "linear", Op::linear, coefficients.size()) ||
-                       is(name == "mul", Op::multiply, 2) || is(name == "div", Op::divide, 2) ||
-                       is(name == "sqr", Op::square, 1) || is(name == "select", Op::select, 3) ||
-                       is(node.unary, Op::unary, 1) || is(node.binary, Op::binary, 2);
+    const bool known =
+        is(name == "linear", Op::linear, coefficients.size()) || is(name == "mul", Op::multiply, 2) ||
+        is(name == "div", Op::divide, 2) || is(name == "sqr", Op::square, 1) ||
+        is(name == "select", Op::select, 3) ||
+        is(rows && name == "rows" && std::ranges::equal(operands, std::views::iota(0, variables)), Op::rows,
+           variables) ||
+        is(node.unary, Op::unary, 1) || is(node.binary, Op::binary, 2);
     if (!known || !std::ranges::all_of(operands, [&](int i) { return 0 <= i && i < size(); }))
         throw std::invalid_argument("malformed tape node: " + std::string(name));
 

@@ -2,11 +2,13 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <ranges>
 #include <string_view>
 #include <vector>
 
 #include "arithmetic/functions.hpp"
+#include "tape/row_sum.hpp"
 
 namespace interval {
 
@@ -19,6 +21,7 @@ enum class Op : std::uint8_t {
     unary,
     binary,
     select,  // the second operand where the first is at most 0, else the third
+    rows,    // the tape's RowSum, whose operands are all the variables in order
 };
 
 struct Node {
@@ -41,11 +44,13 @@ struct Tape {
 
     int size() const { return static_cast<int>(nodes.size()); }
     int edge_count() const { return static_cast<int>(operand.size()); }
+    std::int64_t cost() const { return edge_count() + (rows ? rows->cost() : 0); }  // of one pass
 
     int variables;
     std::vector<Node> nodes;
     std::vector<int> operand;           // for each edge
     std::vector<Interval> coefficient;  // for each edge
+    std::shared_ptr<const RowSum> rows;
 };
 
 }  // namespace interval

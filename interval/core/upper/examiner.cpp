@@ -21,7 +21,7 @@ bool Examiner::examine(const Point& x, bool repair) {
     const Program& program = task_.searched;
     x_ = x;
     clamp_to_domain(program, x_);
-    effort_.spend(2 * program.tape.edge_count());
+    effort_.spend(2 * program.tape.cost());
     if (!evaluator_.evaluate(x_)) return false;
     const double value = evaluator_.value(program.functions[0]).hi();
     least_value_ = std::min(least_value_, value);

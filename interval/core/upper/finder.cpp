@@ -96,7 +96,8 @@ FinderPtr make_finder(std::string_view name, Context& context, Examiner& examine
     if (name == "monotonic") return std::make_unique<Monotonic>(context, examiner);
     if (name == "relaxed-point") return std::make_unique<RelaxedPoint>(context, examiner);
     if (name == "projection") return std::make_unique<Projection>(context, examiner);
-    if (name == "inner-hc4") return std::make_unique<InnerHc4>(context, examiner);
+    if (name == "inner-hc4" && !context.program.tape.rows)
+        return std::make_unique<InnerHc4>(context, examiner);
     if (name == "inner-polytope") return std::make_unique<InnerPolytope>(context, examiner);
     if (name == "sqp") return std::make_unique<Multistart>(context, examiner);
     throw std::invalid_argument("unknown finder: " + std::string(name));

@@ -24,7 +24,7 @@ bool Prover::evaluate(const Point& x) {
         if (domain.outer.is_empty() || (integer && domain.inner.is_empty())) return false;
         box_.push_back(domain.inner.is_empty() ? domain.outer : x[i]);
     }
-    effort_.spend(2 * program_.tape.edge_count());
+    effort_.spend(2 * program_.tape.cost());
     return evaluator_.evaluate(box_);
 }
 
@@ -61,7 +61,7 @@ std::optional<Proof> Prover::prove(Point x) {
         caution *= 4;
         if (!existence_ || !evaluate(x)) continue;
         if (auto proof = conclude(x, false)) return proof;
-        effort_.spend(10 * program_.tape.edge_count());
+        effort_.spend(10 * program_.tape.cost());
         if (existence_->enclose_solution(box_) && evaluator_.evaluate(box_))
             if (auto proof = conclude(x, true)) return proof;
     }

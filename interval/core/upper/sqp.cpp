@@ -21,7 +21,7 @@ Sqp::Sqp(const Program& program, Effort& effort)
       tangents_(program, effort) {}
 
 bool Sqp::measure(const Point& x) {
-    effort_.spend(2 * program_.tape.edge_count());
+    effort_.spend(2 * program_.tape.cost());
     if (!evaluator_.evaluate(x)) return false;
     violations_.clear();
     for (const Function& f : program_.functions) {
@@ -129,7 +129,7 @@ bool Sqp::minimize(Point& x, double to_beat) {
     int setbacks = 0;
     for (int iteration = 0; iteration < most_iterations && !effort_.exhausted(); ++iteration) {
         evaluator_.differentiate();
-        effort_.spend(4 * program_.tape.edge_count());
+        effort_.spend(4 * program_.tape.cost());
         tangents_.place(evaluator_, x, 1);
         const double value = value_, violation = largest_entry(violations_);
         if (!find_step() || (restoring_ && ++setbacks > most_setbacks) || !search_line(x))

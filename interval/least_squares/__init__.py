@@ -1,0 +1,1 @@
+"""Sums of squares: finding one in a model, and the forms in which the core bounds it."""
