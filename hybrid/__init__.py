@@ -9,9 +9,13 @@ if TYPE_CHECKING:
     from hybrid.comparison import Comparison as Comparison
     from hybrid.comparison.runs import compare as compare
     from hybrid.inputs.load import load as load
+    from hybrid.level_sets import Ranges as Ranges
+    from hybrid.level_sets import ranges as ranges
     from hybrid.progress import Progress as Progress
     from hybrid.result import Result as Result
+    from hybrid.scipy_api.curve_fit import curve_fit as curve_fit
     from hybrid.scipy_api.differential_evolution import differential_evolution as differential_evolution
+    from hybrid.scipy_api.least_squares import least_squares as least_squares
     from hybrid.scipy_api.minimize import minimize as minimize
     from hybrid.solve import solve_hybrid as solve_hybrid
     from interval.model.errors import ModelError as ModelError
@@ -25,12 +29,16 @@ _HOMES = {
     "ModelError": "interval.model.errors",
     "Problem": "interval.model.problem",
     "Progress": "hybrid.progress",
+    "Ranges": "hybrid.level_sets",
     "Result": "hybrid.result",
     "SearchOptions": "interval.options",
     "compare": "hybrid.comparison.runs",
+    "curve_fit": "hybrid.scipy_api.curve_fit",
     "differential_evolution": "hybrid.scipy_api.differential_evolution",
+    "least_squares": "hybrid.scipy_api.least_squares",
     "load": "hybrid.inputs.load",
     "minimize": "hybrid.scipy_api.minimize",
+    "ranges": "hybrid.level_sets",
     "solve_hybrid": "hybrid.solve",
     "verify": "hybrid.check",
 }

@@ -48,7 +48,7 @@ def minimize(
         fun = partial(_value_only, fun)
     elif getattr(jac, "__self__", None) is fun and type(fun).__name__ == "MemoizeJac":
         fun = partial(_value_only, fun.fun)  # SciPy's wrapper for jac=True
-    watcher = None if callback is None else _on_each_better_point(callback)
+    watcher = None if callback is None else on_each_better_point(callback)
     result = solve_hybrid(fun, args=args, x0=x0, callback=watcher, **_keywords(options))
     return OptimizeResult(
         x=result.x,
@@ -80,8 +80,8 @@ def _keywords(options: dict[str, Any]) -> dict[str, Any]:
     return renamed | {name: value for name, value in options.items() if name in known}
 
 
-def _on_each_better_point(callback: Callable[..., object]) -> Callable[[Progress], None]:
-    """StopIteration stops the solve."""
+def on_each_better_point(callback: Callable[..., object], value: str = "fun") -> Callable[[Progress], None]:
+    """The objective is passed under the name `value`. StopIteration stops the solve."""
     notify = _scipy_callback(callback)
     reported = math.nan
 
@@ -91,7 +91,7 @@ def _on_each_better_point(callback: Callable[..., object]) -> Callable[[Progress
             return
         reported = now.fun
         bounds = {"lower_bound": now.lower_bound, "upper_bound": now.upper_bound}
-        notify(OptimizeResult(x=now.x, fun=now.fun, nit=now.nodes, **bounds))
+        notify(OptimizeResult({value: now.fun}, x=now.x, nit=now.nodes, **bounds))
 
     return watch
 

@@ -1,0 +1,156 @@
+"""`hybrid.curve_fit`, which takes the place of `scipy.optimize.curve_fit`."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import linalg, optimize
+
+from hybrid.scipy_api.fitting import Fit, best_fit, check_start, read_bounds, read_start
+from interval.model.errors import ModelError
+from interval.search import Array
+
+
+def curve_fit(
+    f: Callable[..., Any],
+    xdata: Any,
+    ydata: Any,
+    p0: Any = None,
+    sigma: Any = None,
+    absolute_sigma: bool = False,
+    check_finite: bool | None = None,
+    bounds: Any = (-np.inf, np.inf),
+    method: str | None = None,
+    jac: Any = None,
+    *,
+    full_output: bool = False,
+    nan_policy: str | None = None,
+    **options: Any,
+) -> Any:
+    """Find the best fit of `f(xdata, *parameters)` to `ydata`, and prove it. See docs/fits.md.
+
+    The arguments and the values are SciPy's, and the options are the keywords of `solve_hybrid`. With
+    `full_output`, `infodict["result"]` is the `Result` for the sum of the squared weighted residuals. A fit
+    that is not proven best comes with an `OptimizeWarning`.
+    """
+    count = _parameter_count(f) if p0 is None else len(read_start("p0", p0))
+    sides = read_bounds(bounds, count)
+    start = _default_start(sides) if p0 is None else read_start("p0", p0)
+    check_start("p0", start, sides)
+    x, y, sigma = _read_data(xdata, ydata, sigma, check_finite, nan_policy)
+    _check_shape(f, x, y, start)
+    weigh = _weighing(sigma, len(y))
+
+    def residuals(parameters: Any) -> Any:
+        return weigh(f(x, *parameters) - y)
+
+    slopes = (lambda p: weigh(np.asarray(jac(x, *p), dtype=float).T).T) if callable(jac) else None
+    fit = Fit(residuals, start, sides, slopes, options.pop("loss", "linear"), options.pop("f_scale", 1.0))
+    with np.errstate(over="ignore"):
+        size = float(np.sum(weigh(y) ** 2))
+    result, best = best_fit(fit, 1.0, size, options)
+    covariance = _covariance(best, absolute_sigma)
+    if not full_output:
+        return best.x, covariance
+    return (
+        best.x,
+        covariance,
+        {"nfev": best.nfev, "fvec": best.fun, "result": result},
+        best.message,
+        best.status,
+    )
+
+
+def _parameter_count(f: Callable[..., Any]) -> int:
+    kinds = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
+    count = sum(each.kind in kinds for each in inspect.signature(f).parameters.values()) - 1
+    if count < 1:
+        raise ModelError("Unable to determine number of fit parameters. Give p0, with a value for each.")
+    return count
+
+
+def _default_start(bounds: Array) -> Array:
+    """The middle of a range, or 1 away from its only end, or else 1."""
+
+    def choose(low: float, high: float) -> float:
+        if np.isfinite(low):
+            return low / 2 + high / 2 if np.isfinite(high) else low + 1
+        return high - 1 if np.isfinite(high) else 1.0
+
+    return np.array([choose(*pair) for pair in bounds])
+
+
+def _read_data(
+    xdata: Any, ydata: Any, sigma: Any, check_finite: bool | None, nan_policy: str | None
+) -> tuple[Any, Array, Array | None]:
+    """As in SciPy, `xdata` may be any object that the function understands."""
+    if nan_policy not in (None, "raise", "omit"):
+        raise ModelError(f"nan_policy must be None, 'raise' or 'omit', not {nan_policy!r:.60}.")
+    is_numeric = isinstance(xdata, list | tuple | np.ndarray) or getattr(xdata, "ndim", None) == 1
+    x, y = np.asarray(xdata, dtype=float) if is_numeric else xdata, np.asarray(ydata, dtype=float)
+    sigma = None if sigma is None else np.asarray(sigma, dtype=float)
+    if y.ndim != 1 or not y.size:
+        raise ModelError(f"ydata must be a 1-D array that is not empty, but its shape is {y.shape}.")
+    if sigma is not None and sigma.size != 1 and sigma.shape not in (y.shape, y.shape * 2):
+        raise ModelError(f"sigma has the shape {sigma.shape}, but ydata has {len(y)} values.")
+    if nan_policy == "omit":
+        if not is_numeric or x.shape[-1:] != y.shape:
+            raise ModelError(f"to omit NaNs, the last axis of xdata must have the length of ydata, {len(y)}.")
+        kept = ~(np.isnan(y) | np.isnan(x).reshape(-1, len(y)).any(axis=0))
+        if sigma is not None and sigma.size != 1:
+            sigma = sigma[np.ix_(*[kept] * sigma.ndim)]
+        return _read_data(x[..., kept], y[kept], sigma, check_finite, None)
+    for name, values in (("xdata", x if is_numeric and check_finite is not False else 0.0), ("ydata", y)):
+        if not np.isfinite(values).all():
+            place = np.argwhere(~np.isfinite(values))[0].tolist()
+            kind = "NaN" if np.isnan(np.asarray(values)[tuple(place)]) else "infinite"
+            raise ModelError(
+                f"{name}{place} is {kind}, and the data must not contain infs or NaNs. "
+                'Drop that point, or pass nan_policy="omit" to drop each NaN.'
+            )
+    return x, y, sigma
+
+
+def _check_shape(f: Callable[..., Any], x: Any, y: Array, start: Array) -> None:
+    with np.errstate(all="ignore"):
+        shape = np.shape(f(x, *start))
+    if shape not in ((), (1,), y.shape):
+        raise ModelError(
+            f"the model returns values of the shape {shape} for xdata, but ydata has the length {len(y)}. "
+            "Give xdata and ydata the same length."
+        )
+
+
+def _weighing(sigma: Array | None, count: int) -> Callable[[Any], Any]:
+    """It makes the errors along the last axis independent, and of unit variance."""
+    if sigma is None:
+        return lambda values: values
+    if not np.isfinite(sigma).all():
+        raise ModelError("sigma holds a NaN or an infinity. Drop those points.")
+    if sigma.ndim == 2 and sigma.size != 1:
+        try:
+            inverse = linalg.solve_triangular(linalg.cholesky(sigma, lower=True), np.eye(count), lower=True)
+        except linalg.LinAlgError:
+            raise ModelError("sigma must be positive definite, since it is a covariance matrix.") from None
+        return lambda values: values @ inverse.T
+    if not sigma.all():
+        raise ModelError(f"sigma[{np.flatnonzero(sigma == 0)[0]}] is 0, which would give an infinite weight.")
+    deviations = float(sigma.item()) if sigma.size == 1 else sigma
+    return lambda values: values / deviations
+
+
+def _covariance(best: Any, absolute_sigma: bool) -> Array:
+    """The pseudo-inverse of J'J. The columns are scaled first, so that units do not decide the rank."""
+    rows, count = best.jac.shape
+    if not (absolute_sigma or rows > count) or not np.isfinite(best.jac).all():
+        message = "Covariance of the parameters could not be estimated"
+        warnings.warn(message, optimize.OptimizeWarning, stacklevel=3)
+        return np.full((count, count), np.inf)
+    lengths = np.linalg.norm(best.jac, axis=0)
+    lengths[lengths == 0] = 1
+    _, values, vectors = linalg.svd(best.jac / lengths, full_matrices=False)
+    kept = values > np.finfo(float).eps * max(rows, count) * values[0]
+    root = vectors[kept] / values[kept, None] / lengths
+    return np.asarray(root.T @ root * (1 if absolute_sigma else 2 * best.cost / (rows - count)))

@@ -1,0 +1,170 @@
+"""What `curve_fit` and `least_squares` share: the global search, and SciPy's account of its answer."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from hybrid.result import Result, Status
+from hybrid.scipy_api.differences import differences
+from hybrid.scipy_api.losses import total_loss
+from hybrid.scipy_api.minimize import on_each_better_point
+from hybrid.solve import solve_hybrid
+from interval.model.errors import ModelError, TraceError
+from interval.model.tracing.arrays import wrapped
+from interval.search import Array
+
+# In seconds. With a bound missing, a proof mostly comes at once or never.
+TIME_LIMIT, UNBOUNDED_TIME_LIMIT = 60.0, 5.0
+# The absolute gap, as a share of the data's sum of squares. It is far above what rounding leaves open where
+# the residuals are so small that the relative gap is out of reach.
+FLOOR = 1e-18
+# These only steer SciPy's own methods.
+LOCAL_OPTIONS = {
+    *("method", "ftol", "xtol", "gtol", "x_scale", "diff_step", "tr_solver", "tr_options", "jac_sparsity"),
+    *("max_nfev", "workers", "maxfev", "epsfcn", "factor", "diag", "col_deriv"),
+}
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`residuals` takes the parameters, as numbers or as terms. `bounds` is n × 2."""
+
+    residuals: Callable[[Any], Any]
+    start: Array
+    bounds: Array
+    jac: Any = None
+    loss: Any = "linear"
+    f_scale: float = 1.0
+
+    def at(self, x: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return np.atleast_1d(np.asarray(self.residuals(x.copy()), dtype=float))
+
+    def jacobian(self, x: Array) -> Any:
+        if callable(self.jac):
+            return self.jac(x)
+        return differences(self.at, x, self.bounds)
+
+    def describe(self, x: Array) -> Any:
+        """SciPy's result for this very point."""
+        return self._by_scipy(x, method="dogbox", max_nfev=1)
+
+    def descend(self, x: Array, **options: Any) -> Any:
+        """SciPy's result from this start, or None if the residuals or their slopes are not finite there."""
+        try:
+            return self._by_scipy(x, x_scale="jac", ftol=1e-14, xtol=1e-14, gtol=None, **options)
+        except (ValueError, ArithmeticError):
+            return None
+
+    def _by_scipy(self, x: Array, **options: Any) -> Any:
+        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            return optimize.least_squares(
+                self.at,
+                x,
+                self.jacobian,
+                tuple(self.bounds.T),
+                loss=self.loss,
+                f_scale=self.f_scale,
+                **options,
+            )
+
+
+def best_fit(fit: Fit, factor: float, data_squares: float, options: dict[str, Any]) -> tuple[Result, Any]:
+    """Minimizes `factor` times the total loss. Returns that solve, and SciPy's result for the best point."""
+    loss = total_loss(fit.loss, fit.f_scale)
+    residuals = fit.residuals
+
+    def objective(x: Any) -> Any:
+        values = residuals(x)
+        total = loss(wrapped(np.asarray(values)) if isinstance(values, list | tuple | np.ndarray) else values)
+        return total if factor == 1 else factor * total
+
+    has_bounds = np.isfinite(fit.bounds).all()
+    defaults: dict[str, Any] = {
+        "time_limit": TIME_LIMIT if has_bounds else UNBOUNDED_TIME_LIMIT,
+        "eps_abs": min(factor * FLOOR * data_squares, np.finfo(float).max),
+    }
+    keywords: dict[str, Any] = defaults | _keywords(options) | {"bounds": fit.bounds, "x0": fit.start}
+    refusal = None
+    try:
+        result = solve_hybrid(objective, **keywords)
+    except TraceError as error:
+        refusal, keywords["mode"] = error, "evolution"
+        result = solve_hybrid(objective, **keywords)
+
+    is_proven = result.status is Status.OPTIMAL
+    # SciPy knows neither constraints nor integers. Otherwise no unproven fit is worse than its own.
+    is_plain = not keywords.get("constraints") and not np.any(keywords.get("integrality"))
+    found = [] if result.x is None else [fit.describe(result.x)]
+    if not is_proven and is_plain and result.status is not Status.INTERRUPTED:
+        local = [fit.descend(x) for x in (result.x, fit.start) if x is not None]
+        found = [each for each in local if each is not None] + found
+    if not found:
+        raise RuntimeError(f"Optimal parameters not found: {result.message}")
+    best = min(found, key=lambda each: each.cost * (1 - 1e-12 * each.success))
+    best.update(nfev=result.nfev + best.nfev, message=result.message)
+    if is_proven:
+        best.update(status=2, success=True)
+    else:
+        why = _why_unproven(fit, result, refusal)
+        best.message = f"This fit is not proven to be the best: {why}"
+        warnings.warn(best.message, optimize.OptimizeWarning, stacklevel=3)
+    return result, best
+
+
+def read_bounds(bounds: Any, count: int) -> Array:
+    """From SciPy's `Bounds`, or its pair of all the lower and all the upper bounds."""
+    form = "bounds must be (lower, upper), each a number or one for each parameter"
+    try:
+        sides = (bounds.lb, bounds.ub) if hasattr(bounds, "lb") else tuple(bounds)
+        lower, upper = (np.broadcast_to(np.asarray(side, dtype=float), count) for side in sides)
+    except (TypeError, ValueError):
+        raise ModelError(f"{form}, of which there are {count}. It is {bounds!r:.80}.") from None
+    if wrong := np.flatnonzero(~(lower < upper)).tolist():
+        k = wrong[0]
+        raise ModelError(
+            f"parameter {k} has the bounds {lower[k]} and {upper[k]}. {form}, with lower < upper."
+        )
+    return np.column_stack([lower, upper])
+
+
+def read_start(name: str, start: Any) -> Array:
+    x = np.atleast_1d(np.asarray(start, dtype=float))
+    if x.ndim != 1 or not x.size or not np.isfinite(x).all():
+        raise ModelError(f"{name} must be one finite number for each parameter, not {start!r:.60}.")
+    return x
+
+
+def check_start(name: str, start: Array, bounds: Array) -> None:
+    if outside := np.flatnonzero((start < bounds[:, 0]) | (start > bounds[:, 1])).tolist():
+        k = outside[0]
+        raise ModelError(f"{name}[{k}] is {start[k]}, which is outside its bounds {bounds[k].tolist()}.")
+
+
+def _keywords(options: dict[str, Any]) -> dict[str, Any]:
+    """The options of `solve_hybrid` that SciPy's stand for."""
+    known = inspect.signature(solve_hybrid).parameters.keys() - {"problem", "args", "maximize", "x0"}
+    if unknown := options.keys() - known - LOCAL_OPTIONS - {"verbose"}:
+        raise TypeError(
+            f"unexpected keyword argument {min(unknown)!r}: neither SciPy nor a fit has that option."
+        )
+    keywords = {name: value for name, value in options.items() if name in known}
+    if keywords.get("callback") is not None:
+        keywords["callback"] = on_each_better_point(keywords["callback"], "cost")
+    return {"progress": bool(options.get("verbose"))} | keywords
+
+
+def _why_unproven(fit: Fit, result: Result, refusal: TraceError | None) -> str:
+    if refusal is not None:
+        return f"the function cannot be traced. {refusal}"
+    if free := np.flatnonzero(~np.isfinite(fit.bounds).all(axis=1)).tolist():
+        which = f"parameter {free[0]} lacks" if len(free) == 1 else f"the parameters {free} lack"
+        return (
+            f"{which} finite bounds, so the search could not cover every value. Give bounds=(lower, upper)."
+        )
+    return f"the gap is still open, with a lower bound of {result.lower_bound:.6g}: {result.message}"

@@ -1,0 +1,80 @@
+"""`hybrid.least_squares`, which takes the place of `scipy.optimize.least_squares`."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from hybrid.scipy_api.fitting import Fit, best_fit, check_start, read_bounds, read_start
+from interval.model.errors import ModelError
+
+# A few local steps tell the size of the data well enough.
+SIZING_STEPS = 10
+
+
+def least_squares(
+    fun: Callable[..., Any],
+    x0: Any,
+    jac: Any = "2-point",
+    bounds: Any = (-np.inf, np.inf),
+    method: str = "trf",
+    ftol: float | None = 1e-8,
+    xtol: float | None = 1e-8,
+    gtol: float | None = 1e-8,
+    x_scale: Any = None,
+    loss: Any = "linear",
+    f_scale: float = 1.0,
+    diff_step: Any = None,
+    tr_solver: Any = None,
+    tr_options: Any = None,
+    jac_sparsity: Any = None,
+    max_nfev: int | None = None,
+    verbose: int = 0,
+    args: Any = (),
+    kwargs: Mapping[str, Any] | None = None,
+    callback: Callable[..., object] | None = None,
+    workers: Any = None,
+    **options: Any,
+) -> Any:
+    """Find the global minimum of SciPy's cost within the bounds, and prove it. See docs/fits.md.
+
+    The arguments are SciPy's, and those that only steer its own methods have no effect. The options are the
+    keywords of `solve_hybrid`. The `OptimizeResult` also has `lower_bound`, `upper_bound` and `gap` of the
+    cost, and as `outcome` the status in words. A fit that is not proven best comes with an `OptimizeWarning`.
+    """
+    named = dict(kwargs or {})
+
+    def residuals(x: Any) -> Any:
+        return fun(x, *args, **named)
+
+    start = read_start("x0", x0)
+    sides = read_bounds(bounds, len(start))
+    check_start("x0", start, sides)
+    slopes = (lambda x: jac(x, *args, **named)) if callable(jac) else None
+    fit = Fit(residuals, start, sides, slopes, loss, f_scale)
+    size = 0.0 if options.get("eps_abs") is not None else _data_squares(fit)
+    result, best = best_fit(fit, 0.5, size, options | {"verbose": verbose, "callback": callback})
+    best.update(
+        lower_bound=result.lower_bound,
+        upper_bound=result.upper_bound,
+        gap=result.gap,
+        outcome=result.status.value,
+    )
+    return best
+
+
+def _data_squares(fit: Fit) -> float:
+    """The data are hidden in the function. What the parameters add to a local fit is about their size."""
+    first = fit.at(fit.start)
+    if first.ndim != 1:
+        raise ModelError(f"fun must return a 1-D array of residuals, not one of the shape {first.shape}.")
+    if wrong := np.flatnonzero(~np.isfinite(first)).tolist():
+        raise ModelError(
+            f"residual {wrong[0]} is {first[wrong[0]]} at x0, so the residuals are not finite in the initial "
+            "point. Look for a NaN or an infinity in the data, or choose another x0."
+        )
+    local = Fit(fit.residuals, fit.start, fit.bounds)
+    x = fit.start if (found := local.descend(fit.start, max_nfev=SIZING_STEPS)) is None else found.x
+    with np.errstate(over="ignore"):
+        size = float(np.sum((local.jacobian(x) * np.maximum(np.abs(x), np.abs(fit.start))) ** 2))
+    return size if np.isfinite(size) else 0.0

@@ -1,0 +1,163 @@
+"""`curve_fit` and `least_squares` return what SciPy's do, and the best fit where those miss it."""
+
+import numpy as np
+import pytest
+from scipy import optimize, special
+
+import hybrid
+
+T = np.linspace(0, 4, 30)
+NOISE = 0.05 * np.cos(7 * T**2)
+BOUNDS = ([0, 0, -1], [10, 5, 1])
+TIGHT = {"ftol": 1e-15, "xtol": 1e-15, "gtol": 1e-15}
+
+
+def decay(t, height, rate, offset):
+    return height * np.exp(-rate * t) + offset
+
+
+Y = decay(T, 2.5, 1.3, 0.5) + NOISE
+COVARIANCE = 0.01 * 0.5 ** np.abs(np.subtract.outer(np.arange(30), np.arange(30)))
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {},
+        {"sigma": 0.1 + T},
+        {"sigma": 0.1 + T, "absolute_sigma": True},
+        {"sigma": COVARIANCE},
+        {"p0": [1, 1, 0], "method": "trf", "maxfev": 5000},
+        {"jac": lambda t, a, b, c: np.c_[np.exp(-b * t), -a * t * np.exp(-b * t), t**0], "sigma": 1 + T},
+        {"bounds": optimize.Bounds([0, 0, -1], [10, 1.1, 1])},
+        {"loss": "soft_l1", "f_scale": 0.03, "eps_obj": 1e-4},
+    ],
+)
+def test_curve_fit_agrees_with_scipy(arguments):
+    arguments = {"bounds": BOUNDS} | arguments
+    theirs = optimize.curve_fit(
+        decay, T, Y, **{k: v for k, v in arguments.items() if k != "eps_obj"}, **TIGHT
+    )
+    best, covariance, info, message, code = hybrid.curve_fit(
+        decay, list(T), list(Y), full_output=True, **arguments
+    )
+    assert np.allclose(best, theirs[0], rtol=1e-6)
+    assert np.allclose(covariance, theirs[1], rtol=1e-4)
+    assert (info["result"].status, message, code) == ("optimal", info["result"].message, 2)
+    if "loss" not in arguments:
+        assert np.sum(info["fvec"] ** 2) == pytest.approx(info["result"].fun, rel=1e-10)
+
+
+def test_a_frequency_that_scipy_misses():
+    def wave(t, height, frequency):
+        return height * np.sin(frequency * t)
+
+    y, bounds = wave(T, 2, 11) + NOISE, ([0, 0], [5, 20])
+    assert abs(optimize.curve_fit(wave, T, y, [1, 1], bounds=bounds)[0][1] - 11) > 1
+    assert hybrid.curve_fit(wave, T, y, [1, 1], bounds=bounds)[0] == pytest.approx([2, 11], abs=0.05)
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1, 1e9])
+@pytest.mark.parametrize("noise", [0, 1])
+def test_units_do_not_matter_and_exact_data_close(unit, noise):
+    y = decay(T, 2.5, 1.3, 0) + noise * NOISE
+    right = optimize.least_squares(lambda p: decay(T, *p) - y, [2, 1, 0], "cs", **TIGHT).x
+    scale = np.array([unit, 1, unit])
+    bounds = np.array(BOUNDS) * scale
+    best, covariance = hybrid.curve_fit(decay, T, unit * y, sigma=unit, absolute_sigma=True, bounds=bounds)
+    assert np.allclose(best / scale, right, atol=1e-7)
+    jacobian = np.c_[np.exp(-right[1] * T), -right[0] * T * np.exp(-right[1] * T), T**0]
+    assert np.allclose(covariance / np.outer(scale, scale), np.linalg.inv(jacobian.T @ jacobian), rtol=1e-4)
+    found = hybrid.least_squares(lambda p: decay(T, *p) - unit * y, [unit, 1, 0], bounds=bounds)
+    assert found.outcome == "optimal"
+    assert np.allclose(found.x / scale, right, atol=1e-7)
+
+
+def test_a_polynomial_needs_no_bounds():
+    best, _ = hybrid.curve_fit(lambda t, a, b, c: a * t**2 + b * t + c, T, Y)
+    assert np.allclose(best, np.polyfit(T, Y, 2), rtol=1e-9)
+
+
+@pytest.mark.parametrize("loss", ["linear", "soft_l1", "huber", "cauchy", "arctan"])
+def test_least_squares_agrees_with_scipy(loss):
+    def misses(p, t, *, y):
+        return [p[0] * np.exp(-p[1] * a) - b for a, b in zip(t, y, strict=True)]
+
+    y = Y[::3] - 0.5 + (np.arange(10) == 4)
+    arguments = {"bounds": (0, 5), "loss": loss, "f_scale": 0.2, "args": (T[::3],), "kwargs": {"y": y}}
+    theirs = optimize.least_squares(misses, [2, 1], **arguments, **TIGHT)
+    ours = hybrid.least_squares(misses, [2, 1], **arguments, **TIGHT)
+    assert ours.keys() >= theirs.keys()
+    assert (ours.success, ours.outcome) == (True, "optimal")
+    assert ours.lower_bound <= theirs.cost <= ours.upper_bound * (1 + 1e-12) <= theirs.cost * (1 + 1e-7)
+    for name in ("x", "cost", "fun", "jac", "active_mask"):
+        assert np.allclose(ours[name], theirs[name], atol=1e-5), name
+
+
+def test_a_callback_gets_scipy_s_arguments():
+    seen = []
+
+    def callback(intermediate_result):
+        seen.append(intermediate_result.cost)
+
+    found = hybrid.least_squares(lambda p: decay(T, *p) - Y, [1, 1, 0], bounds=BOUNDS, callback=callback)
+    assert seen[-1] == pytest.approx(found.cost)
+
+
+def test_constraints_and_integers_are_kept():
+    best, _ = hybrid.curve_fit(
+        decay, T, Y, bounds=BOUNDS, integrality=[0, 1, 0], constraints=lambda p: p[0] + p[2] <= 2.5
+    )
+    assert best[1] == 1
+    assert best[0] + best[2] == pytest.approx(2.5)
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "cause"),
+    [
+        (decay, {"node_limit": 50}, r"parameters \[0, 1, 2\] lack finite bounds"),
+        (decay, {"bounds": BOUNDS, "node_limit": 1}, "gap is still open"),
+        (
+            lambda t, a, b, c: decay(t, a, b, c) + 0 * special.jv(0.5, b),
+            {"bounds": BOUNDS, "evolution": {"generations": 5}},
+            "cannot be traced",
+        ),
+    ],
+)
+def test_an_unproven_fit_is_returned_with_the_reason(model, options, cause):
+    with pytest.warns(optimize.OptimizeWarning, match=f"not proven to be the best.*{cause}"):
+        best, _ = hybrid.curve_fit(model, T, Y, **options)
+    assert np.allclose(best, optimize.curve_fit(decay, T, Y, **TIGHT)[0], rtol=1e-6)
+
+
+def test_nans_can_be_omitted():
+    y = np.where(np.arange(30) == 3, np.nan, Y)
+    arguments = {"sigma": 1 + T, "bounds": BOUNDS, "nan_policy": "omit"}
+    right = optimize.curve_fit(decay, np.delete(T, 3), np.delete(Y, 3), sigma=1 + np.delete(T, 3), **TIGHT)
+    assert np.allclose(hybrid.curve_fit(decay, T, y, **arguments)[0], right[0], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"ydata": np.where(np.arange(30) == 3, np.nan, Y)}, r"ydata\[3\] is NaN"),
+        ({"xdata": np.where(np.arange(30) == 5, np.inf, T)}, r"xdata\[5\] is infinite"),
+        ({"ydata": Y[1:]}, r"shape \(30,\) for xdata, but ydata has the length 29"),
+        ({"ydata": []}, "not empty"),
+        ({"sigma": T}, r"sigma\[0\] is 0"),
+        ({"sigma": T[1:]}, "sigma has the shape"),
+        ({"sigma": -COVARIANCE}, "positive definite"),
+        ({"bounds": [(0, 10), (0, 5), (-1, 1)]}, r"bounds must be \(lower, upper\)"),
+        ({"bounds": ([0, 6, 0], 5)}, "parameter 1 has the bounds 6.0 and 5.0"),
+        ({"p0": [1, 7, 0]}, r"p0\[1\] is 7.0, which is outside"),
+        ({"loss": "square"}, "loss must be one of"),
+    ],
+)
+def test_bad_input_is_named(changes, message):
+    with pytest.raises(ValueError, match=message):
+        hybrid.curve_fit(decay, **{"xdata": T, "ydata": Y, "bounds": BOUNDS} | changes)
+
+
+def test_a_nan_behind_the_residuals_is_named():
+    with pytest.raises(ValueError, match="residual 1 is nan at x0"):
+        hybrid.least_squares(lambda p: p[0] - np.array([1, np.nan]), [0], bounds=(-5, 5))
