@@ -15,6 +15,7 @@ from hybrid.progress import Progress
 from hybrid.result import Result, Status
 from hybrid.runtime.limits import Limits
 from hybrid.solve import run
+from interval.least_squares.array_model import ArrayModel
 from interval.model import build
 from interval.model.errors import ModelError
 from interval.model.model import Model
@@ -202,6 +203,9 @@ class _Faces:
 
 
 def _face_model(model: Model, level: float, index: int, maximize: bool) -> Model:
+    if isinstance(model, ArrayModel):
+        compact = _face_model(model.compact, level, index, maximize)
+        return ArrayModel.of(compact, lambda: _face_model(replace(model), level, index, maximize))
     assert model.objective is not None
     within = build.relate(model.objective, ">=" if model.maximize else "<=", build.constant(level))
     return Model(model.variables, build.variable(index), (*model.constraints, within), maximize)

@@ -127,9 +127,10 @@ class BranchAndBound:
         (settings.eps_obj, settings.eps_abs), settings.eps_x = setup.tolerance, eps_x or 0.0
         settings.has_objective, settings.whole_objective = program.has_objective, has_whole_objective(model)
         settings.threads, settings.memory_limit, settings.seed = setup.threads, setup.memory_limit, setup.seed
-        self._squares = squares_bound(model) if options.least_squares else None
+        self._squares = squares_bound(model) if options.least_squares or model.rows else None
         if self._squares:
             self._squares.join(settings)
+        self.is_plain_fit = self._squares is not None and self._squares.is_alone
         self.model = model
         self.searched = searched = program.core if model is program.written else model.compile()
         gone = self._elimination

@@ -10,7 +10,7 @@ from hybrid.options import Settings
 from hybrid.runtime.request import Request
 from interval.binary.routes import polynomial_search
 from interval.lifted.choice import choose_search
-from interval.options import resolve
+from interval.options import Route, resolve
 from interval.search import Array, BranchAndBound, Frontier, Minimizer, Program, ProvenPoint, Setup, Step
 from interval.structure.structured_search import StructuredSearch
 
@@ -39,6 +39,8 @@ def make_search(
     """A search of the frontier, or else of the whole domain."""
     options, setup = resolve(settings.strategy, settings.search), search_setup(settings)
     general = partial(BranchAndBound, program, options, setup, eps_x)
+    if program.written.rows is not None:  # no other search can look into a sum over arrays of data
+        options = replace(options, route=Route.GENERAL, structure=False)
     # The methods for structure bound the optimum, and keep no other minimizer.
     structured = partial(StructuredSearch, program, options, setup)
     fallback = structured if options.structure and eps_x is None else general

@@ -4,9 +4,13 @@ import hashlib
 from collections.abc import Iterable
 
 from interval import Interval
+from interval.least_squares.array_model import compact_form
+from interval.least_squares.blocks import Block
+from interval.model.errors import ModelError
 from interval.model.expression import flatten
 from interval.model.model import Model
 from interval.model.rational import exact_value
+from interval.presolve.numbers import Number
 
 
 def fingerprint(model: Model) -> str:
@@ -19,15 +23,33 @@ def fingerprint(model: Model) -> str:
     return digest([variables, nodes, roots, relations, bool(model.maximize)])
 
 
+def stable_fingerprint(model: Model) -> str:
+    """That of the plain graph, by which stored runs are known, unless the data are too many for one."""
+    try:
+        return fingerprint(model)
+    except ModelError:
+        return fingerprint(compact_form(model))
+
+
 def digest(parts: Iterable[object]) -> str:
     """Of plain Python values, whose `repr` is exact."""
     return hashlib.sha256(repr(list(parts)).encode()).hexdigest()
 
 
-def _exact(value: Interval | int | None) -> object:
+def _exact(value: Interval | Block | int | None) -> object:
+    if isinstance(value, Block):
+        return _of_block(value)
     if isinstance(value, Interval):
         return () if value.is_empty else (value.lo + 0.0, value.hi + 0.0)  # the sum turns −0 into 0
     return None if value is None else int(value)
+
+
+def _of_block(block: Block) -> object:
+    def number(value: Number) -> object:
+        return _exact(value) if isinstance(value, Interval) else value.as_integer_ratio()
+
+    nodes = [(op, args, [*map(number, factors)], number(p)) for op, args, factors, p in block.graph.nodes]
+    return nodes, block.root, hashlib.sha256(block.lower.astype("<f8").tobytes()).hexdigest()
 
 
 def _member(value: Interval | int | None, seen: dict[int, int]) -> object:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from interval import Interval
+from interval.least_squares.array_model import traced_with_arrays
 from interval.model import build
 from interval.model.bounds import bounded_variable
 from interval.model.domains import require_defined
@@ -83,8 +84,12 @@ class Functions:
     requirements: tuple[Requirement, ...]
     maximize: bool = False
     start: tuple[float, ...] | None = None
+    keeps_arrays: bool = False  # a fit to long arrays then becomes an `ArrayModel`
 
     def traced(self) -> Model:
+        if self.keeps_arrays:
+            plain = replace(self, keeps_arrays=False)
+            return traced_with_arrays(plain.traced, self.variables, bool(self.requirements))
         x = [Term(build.variable(index)) for index in range(len(self.variables))]
         objective = None
         if self.objective is not None:

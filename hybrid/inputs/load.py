@@ -59,12 +59,14 @@ def gather(
     integrality: Any = None,
     maximize: bool = False,
     x0: Any = None,
+    keeps_arrays: bool = False,
 ) -> Model | Functions:
     """`x0` gives a function's dimension and start."""
     if maximize not in (False, True):
         raise ModelError(f"maximize must be True or False, not {maximize!r:.60}.")
     if problem is None or callable(problem):
-        return read_functions(problem, bounds, args, constraints, integrality, maximize, x0)
+        functions = read_functions(problem, bounds, args, constraints, integrality, maximize, x0)
+        return replace(functions, keeps_arrays=keeps_arrays)
     if not isinstance(problem, Problem | Model | str | os.PathLike):
         raise ModelError(
             f"{problem!r:.60} is no model. Give a function of x, a Problem, a path or a catalogue name."
@@ -81,7 +83,7 @@ def gather(
         found = replace(found, maximize=True)
     added = read_requirements(constraints, len(found.variables))
     if isinstance(found, Functions):
-        return replace(found, requirements=found.requirements + added)
+        return replace(found, requirements=found.requirements + added, keeps_arrays=keeps_arrays)
     return constrained(found, added) if added else found
 
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from hybrid.inputs.black_box import BlackBox
-from hybrid.inputs.fingerprint import digest, fingerprint
+from hybrid.inputs.fingerprint import digest, stable_fingerprint
 from hybrid.inputs.functions import Functions, read_start
 from hybrid.inputs.load import gather, model_or_black_box
 from hybrid.options import Mode, Settings
 from hybrid.result import Status
+from interval.least_squares.array_model import compact_form
 from interval.model import build
 from interval.model.errors import ModelError
 from interval.model.model import Model
@@ -56,7 +57,7 @@ class Task:
 
     @property
     def is_system(self) -> bool:
-        return isinstance(self.source, Model) and self.source.objective is None
+        return isinstance(self.source, Model) and compact_form(self.source).objective is None
 
     @property
     def former_fingerprint(self) -> str | None:
@@ -66,7 +67,7 @@ class Task:
         """Of a black box only the outline is known. That is enough, as its checkpoint holds no proof."""
         source = self.source
         if isinstance(source, Model):
-            return fingerprint(source)
+            return stable_fingerprint(source)
         return digest(
             [*(part.tolist() for part in (source.domain, source.integer, source.ranges)), self.maximize]
         )
@@ -74,6 +75,7 @@ class Task:
 
 def read_task(problem: Any, settings: Settings, *, x0: Any = None, **statement: Any) -> Task:
     """The keywords are those of `solve_hybrid` that state the problem, from `bounds` to `x0`."""
+    statement["keeps_arrays"] = True
     source: Model | BlackBox
     is_evolution, former = settings.mode is Mode.EVOLUTION, None
     with kept_comparisons() as comparisons:

@@ -7,11 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from evolution import EvolutionOptions, Landscape
-from hybrid.formats.checkpoint import Checkpoint, Identity, Totals, open_checkpoint
+from hybrid.formats.checkpoint import Checkpoint, Identity, Totals, open_checkpoint, read_checkpoint
 from hybrid.inputs.black_box import BlackBox
+from hybrid.inputs.fingerprint import fingerprint
 from hybrid.inputs.task import Task
 from hybrid.options import Mode, Settings
 from hybrid.runtime.limits import Limits
+from interval.least_squares.array_model import ArrayModel, takes_arrays
+from interval.options import resolve
 from interval.search import Array, Program
 
 # Without a stop rule, a lone population ends after this many generations without progress: a base, so many
@@ -40,8 +43,17 @@ class Request:
             return None
         s = self.settings
         eps_abs = None if s.eps_abs == s.eps_obj else s.eps_abs
-        identity = Identity(self.task.fingerprint(), s.eps_obj, s.eps_eq, self.eps_x, s.eps_ineq, eps_abs)
+        model = self._fingerprint(self.checkpoint)
+        identity = Identity(model, s.eps_obj, s.eps_eq, self.eps_x, s.eps_ineq, eps_abs)
         return open_checkpoint(self.checkpoint, identity, self.task.former_fingerprint)
+
+    def _fingerprint(self, path: Path) -> str:
+        """The plain graph of a fit to long arrays is made only to know a checkpoint that is keyed by it."""
+        if isinstance(model := self.task.source, ArrayModel):
+            compact = fingerprint(model.compact)
+            if not path.is_file() or read_checkpoint(path).identity.model == compact:
+                return compact
+        return self.task.fingerprint()
 
     @property
     def earlier(self) -> Totals:
@@ -51,7 +63,10 @@ class Request:
     def program(self) -> Program:
         """The model in the core. A black box has none."""
         assert not isinstance(self.task.source, BlackBox)
-        return Program(self.task.source, self.settings.eps_eq, self.settings.eps_ineq)
+        model, settings = self.task.source, self.settings
+        if isinstance(model, ArrayModel) and takes_arrays(resolve(settings.strategy, settings.search)):
+            return Program(model.flat(settings.eps_eq, settings.eps_ineq))
+        return Program(model, settings.eps_eq, settings.eps_ineq)
 
     @cached_property
     def landscape(self) -> Landscape:

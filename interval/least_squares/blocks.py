@@ -1,7 +1,8 @@
 """Residuals that differ only in their numbers share one graph, and those numbers become columns of data."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from interval.program import Array
 Shape = tuple[tuple[str, tuple[int, ...], Hashable], ...]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Block:
     """A residual for each row. The graph's variables are the model's, and then the columns."""
 
@@ -31,8 +32,16 @@ class Block:
     def parameters(self) -> int:
         return self.graph.dimension - int(self.lower.shape[1])
 
-    def compile(self) -> _core.Block:
+    @cached_property
+    def core(self) -> _core.Block:
         return _core.Block(compile_functions(self.graph, [self.root]), self.lower, self.upper)
+
+    def enclose_squares(self, sides: Mapping[int, Interval]) -> Interval | None:
+        """Given the range of each variable that it uses. None unless every residual is proven defined."""
+        box = np.zeros((self.parameters, 2))
+        for index, side in sides.items():
+            box[index] = side.lo, side.hi
+        return self.core.enclose_squares(box)
 
 
 def compile_functions(graph: Graph, roots: Sequence[int]) -> _core.Program:

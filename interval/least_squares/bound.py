@@ -1,11 +1,11 @@
 """Decides whether a model's sum of squares gets its own bound, and compiles that bound."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from interval import _core
 from interval.least_squares.blocks import Block, compile_functions, gather_blocks
-from interval.least_squares.recognition import largest_sum, outer_model
+from interval.least_squares.recognition import largest_sum, outer_model, sum_over_rows
 from interval.least_squares.rewriting import over_one_denominator, substitute, with_products_only
 from interval.least_squares.separation import columns_of, split_parameters
 from interval.presolve.flat import FlatModel
@@ -16,6 +16,8 @@ MOST_VARIABLES = 40
 # The order of the Taylor models for up to so many nonlinear parameters, and 1 beyond. A higher order saves
 # boxes, but its monomials soon cost more than that.
 ORDERS = {0: 0, 2: 4, 3: 3, 12: 2}
+# With this many rows the noise hides what a higher order would resolve, and each term takes memory.
+MANY_ROWS, ORDER_FOR_MANY_ROWS = 10_000, 2
 # Each residual is evaluated alone, which repeats what they share, as the steps of a simulation do. They may
 # have this many nodes in all, or so many times as many as the model.
 FEW_NODES, MOST_REPETITION = 20_000, 10
@@ -33,10 +35,13 @@ class SquaresBound:
     is_dominant: bool
     is_alone: bool
     statistics: dict[str, object]
+    has_plain_graph: bool = True
 
     def join(self, settings: _core.Settings) -> None:
         """Adds the bound and its local solver to a search. What they outdo then runs only as it pays."""
         self.core.join(settings)
+        if not self.has_plain_graph:  # no other contractor can look into a sum over rows
+            settings.contractors, settings.optional_contractors = [], []
         usual = settings.contractors
         kept = [] if self.is_alone else usual[:1] if self.is_dominant else usual
         settings.contractors = [*kept[:1], "least-squares", *kept[1:]]
@@ -45,6 +50,9 @@ class SquaresBound:
 
 
 def squares_bound(model: FlatModel) -> SquaresBound | None:
+    if isinstance(model.rows, Block):
+        bound = compile_bound(outer_model(model, sum_over_rows(model)), [model.rows], is_dominant=True)
+        return replace(bound, has_plain_graph=False)
     if len(model.variables) > MOST_VARIABLES or (found := largest_sum(model)) is None:
         return None
     size = len(model.graph.reach(model.roots))
@@ -67,7 +75,8 @@ def squares_bound(model: FlatModel) -> SquaresBound | None:
 
 
 def compile_bound(outer: FlatModel, blocks: Sequence[Block], is_dominant: bool) -> SquaresBound:
-    compiled = [block.compile() for block in blocks]
+    rows = sum(len(block.lower) for block in blocks)
+    compiled = [block.core for block in blocks]
     rewritten, functions = substitute([with_products_only(block) for block in blocks])
 
     def forms(
@@ -78,7 +87,7 @@ def compile_bound(outer: FlatModel, blocks: Sequence[Block], is_dominant: bool) 
         for part, divisor, data in zip(parts, divisors, compiled, strict=True):
             graph, columns = columns_of(part, linear)
             tapes.append(data.with_program(compile_functions(graph, columns + divisor)))
-        orders = {_order(len(nonlinear)), *([0] if coarse else [])}
+        orders = {_order(len(nonlinear), rows), *([0] if coarse else [])}
         return [_core.SeparableForm(linear, nonlinear, tapes, bool(divisors[0]), q) for q in sorted(orders)]
 
     linear, nonlinear = split_parameters(rewritten)
@@ -91,11 +100,7 @@ def compile_bound(outer: FlatModel, blocks: Sequence[Block], is_dominant: bool) 
         (functions[p].op, enclosure(functions[p].parameter)) if p in functions else None
         for p in range(blocks[0].parameters)
     ]
-    statistics = {
-        "residuals": sum(len(block.lower) for block in blocks),
-        "linear": linear,
-        "nonlinear": nonlinear,
-    }
+    statistics = {"residuals": rows, "linear": linear, "nonlinear": nonlinear}
     core = _core.SumOfSquares(outer.compile(), compiled, substitutions, all_forms)
     return SquaresBound(core, is_dominant, _is_alone(outer), statistics)
 
@@ -104,5 +109,6 @@ def _is_alone(outer: FlatModel) -> bool:
     return not outer.conditions and min(outer.graph.reach(outer.roots)) == len(outer.variables) - 1
 
 
-def _order(variables: int) -> int:
-    return next((order for most, order in ORDERS.items() if variables <= most), 1)
+def _order(variables: int, rows: int) -> int:
+    order = next((order for most, order in ORDERS.items() if variables <= most), 1)
+    return order if rows < MANY_ROWS else min(order, ORDER_FOR_MANY_ROWS)

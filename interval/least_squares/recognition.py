@@ -1,7 +1,7 @@
 """Finds a model's largest sum of squares, wherever in the objective or the constraints it stands."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from interval._core import Interval, image
 from interval.model.model import Variable
@@ -35,7 +35,7 @@ def largest_sum(model: FlatModel) -> Sum | None:
         op, operands, coefficients, _ = graph.nodes[index]
         if op != "linear" or len(operands) < max(LEAST_SQUARES, len(best[2]) + 1):
             continue
-        squares = [k for k, operand in enumerate(operands) if _has_square(graph, operand, DEEPEST_PRODUCT)]
+        squares = [k for k, operand in enumerate(operands) if has_square(graph, operand)]
         for sign in (1, -1):
             chosen = [k for k in squares if enclosure(times(sign, coefficients[k])).lo > 0]
             best = max(best, (index, sign, chosen), key=lambda each: len(each[2]))
@@ -48,12 +48,18 @@ def largest_sum(model: FlatModel) -> Sum | None:
     weights: dict[object, Number] = {1: 1}
     residuals, others = [], dict(enumerate(zip(node.operands, node.coefficients, strict=True)))
     for k in chosen:
-        if (root := _root(own, node.operands[k], DEEPEST_PRODUCT)) is not None:
+        if (root := root_of(own, node.operands[k])) is not None:
             weight = times(sign, others.pop(k)[1])
             key = identity(weight if sign > 0 or not isinstance(weight, Interval) else node.coefficients[k])
             factor = weights.setdefault(key, image("sqrt", enclosure(weight)))
             residuals.append(root if key == 1 else own.add("linear", (root,), (factor,)))
     return Sum(index, sign, own, residuals, list(others.values())) if residuals else None
+
+
+def sum_over_rows(model: FlatModel) -> Sum:
+    """Of a model that has its residuals as a block already."""
+    (node,) = (index for index in model.graph.reach(model.roots) if model.graph.nodes[index].op == "rows")
+    return Sum(node, 1, model.graph, [], [])
 
 
 def outer_model(model: FlatModel, found: Sum) -> FlatModel:
@@ -76,12 +82,11 @@ def outer_model(model: FlatModel, found: Sum) -> FlatModel:
         op, _, coefficients, parameter = source.nodes[index]
         operands = tuple(place[each] for each in operands_of(index))
         if index == found.node:
-            operands, coefficients = (count, *operands), (found.sign, *(c for _, c in found.others))
+            op, operands = "linear", (count, *operands)
+            coefficients = found.sign, *(c for _, c in found.others)
         place[index] = graph.add(op, operands, coefficients, parameter)
     conditions = tuple(each._replace(root=place[each.root]) for each in model.conditions)
-    return replace(
-        model, variables=variables, graph=graph, objective=place[model.objective], conditions=conditions
-    )
+    return FlatModel(variables, graph, place[model.objective], conditions)
 
 
 def _is_even_power(graph: Graph, index: int) -> bool:
@@ -89,16 +94,24 @@ def _is_even_power(graph: Graph, index: int) -> bool:
     return op == "sqr" or (op == "pown" and isinstance(exponent, int) and exponent % 2 == 0)
 
 
-def _has_square(graph: Graph, index: int, depth: int) -> bool:
+def has_square(graph: Graph, index: int, depth: int = DEEPEST_PRODUCT) -> bool:
     op, operands, _, _ = graph.nodes[index]
-    if op in ("mul", "div") and depth:
-        return any(_has_square(graph, each, depth - 1) for each in operands[: 1 if op == "div" else 2])
+    if op == "mul" and operands[0] == operands[1]:
+        return True
+    if depth and (op in ("mul", "div") or (op == "linear" and len(operands) == 1)):
+        return any(has_square(graph, each, depth - 1) for each in operands[: 1 if op == "div" else 2])
     return _is_even_power(graph, index)
 
 
-def _root(graph: Graph, index: int, depth: int) -> int | None:
+def root_of(graph: Graph, index: int, depth: int = DEEPEST_PRODUCT) -> int | None:
     """A node whose square is this one. Presolve writes the square of a product as a product of squares."""
-    op, operands, _, exponent = graph.nodes[index]
+    op, operands, coefficients, exponent = graph.nodes[index]
+    if op == "mul" and operands[0] == operands[1]:
+        return operands[0]
+    is_multiple = op == "linear" and len(operands) == 1 and identity(exponent) == 0
+    if is_multiple and depth and (weight := enclosure(coefficients[0])).lo > 0:
+        root = root_of(graph, operands[0], depth - 1)
+        return None if root is None else graph.add("linear", (root,), (image("sqrt", weight),))
     if _is_even_power(graph, index):
         base = graph.nodes[operands[0]].operands[0] if graph.nodes[operands[0]].op == "abs" else operands[0]
         if op == "sqr":
@@ -106,6 +119,6 @@ def _root(graph: Graph, index: int, depth: int) -> int | None:
         assert isinstance(exponent, int)
         return graph.add("pown", (base,), parameter=exponent // 2)
     if op in ("mul", "div") and depth:
-        left, right = (_root(graph, each, depth - 1) for each in operands)
+        left, right = (root_of(graph, each, depth - 1) for each in operands)
         return None if left is None or right is None else graph.add(op, (left, right))
     return graph.add("sqrt", (index,)) if graph.range(index).lo >= 0 else None

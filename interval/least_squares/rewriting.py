@@ -13,7 +13,7 @@ SUBSTITUTED = frozenset({"pown", "powr", "sqr", "sqrt", "exp", "log"})
 
 
 def with_products_only(block: Block) -> Block:
-    """The same residuals, with each quotient written as a product with negative powers."""
+    """The same residuals, with products for quotients, and exponentials for powers of positive bases."""
     graph = Graph([ENTIRE] * block.graph.dimension)
 
     def reciprocal(index: int, depth: int = 4) -> int:
@@ -32,6 +32,8 @@ def with_products_only(block: Block) -> Block:
         operands = tuple(new[each] for each in operands)
         if op == "div":
             op, operands = "mul", (operands[0], reciprocal(operands[1]))
+        elif op == "pow" and block.graph.range(block.graph.nodes[index].operands[0]).lo > 0:
+            op, operands = "exp", (graph.add("mul", (operands[1], graph.add("log", operands[:1]))),)
         new[index] = graph.add(op, operands, coefficients, parameter)
     return replace(block, graph=graph, root=new[block.root])
 

@@ -41,6 +41,8 @@ def choose_search(
     if program.core.is_entangled:
         return SparseSearch(program, options, setup)
     first = with_finite_bounds(general(), program)
+    if first.is_plain_fit:  # a relaxation bounds each square alone, and so adds nothing
+        return first
     halved = replace(setup, memory_limit=setup.memory_limit // 2)
     return Portfolio(program, first, partial(SparseSearch, program, options, halved, first.searched), setup)
 

@@ -12,7 +12,7 @@ def is_partial(node: Expression) -> bool:
         return bool(node.value < 0)
     if node.op == "div" and node.args[1].op == "constant":
         return 0.0 in node.args[1].value
-    return node.op in PARTIAL
+    return node.op in PARTIAL or node.op == "rows"
 
 
 def may_be_undefined(node: Expression) -> bool:

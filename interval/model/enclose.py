@@ -26,6 +26,11 @@ def image_if_defined(node: Expression, args: Sequence[Interval]) -> Interval | N
     if op == "select":
         test, a, b = args
         return a if test.hi <= 0 else b if test.lo > 0 else a | b
+    if op == "rows":
+        total: Interval | None = node.value.enclose_squares(
+            {a.value: x for a, x in zip(node.args, args, strict=True)}
+        )
+        return total
     if node.value is not None:
         args = [*args, Interval(node.value)]
     if op in PARTIAL and _core.regularity(op, *args) < _core.Regularity.defined:

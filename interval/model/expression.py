@@ -17,7 +17,8 @@ class Expression:
 
     - "variable", whose `value` is its index;
     - "constant", whose `value` is a nonempty bounded Interval that holds the true number;
-    - "select", whose operands (c, a, b) give a where c <= 0, and b elsewhere.
+    - "select", whose operands (c, a, b) give a where c <= 0, and b elsewhere;
+    - "rows", a sum of squares over arrays of data, which only an `ArrayModel`'s compact form has.
 
     The `value` of "pown" is its exponent, an int, and that of "powr" an Interval.
     """

@@ -56,6 +56,8 @@ def _value(node: Node, operands: list[Fraction]) -> Fraction | None:
     if op == "pown" and isinstance(parameter, int):
         fits = abs(parameter) * _bits(operands[0]) <= LONGEST_BITS
         return operands[0] ** parameter if fits and (operands[0] or parameter >= 0) else None
+    if op == "rows":
+        return None
     if op in _RULES:
         return None if op == "div" and not operands[1] else Fraction(_RULES[op](*operands))
     # Any other function has an exact value where it maps doubles to a double, as in sqrt(4) and exp(0).

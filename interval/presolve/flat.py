@@ -3,7 +3,7 @@
 import math
 from collections.abc import Set
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from interval import _core
 from interval._core import Interval
@@ -26,6 +26,13 @@ class Condition(NamedTuple):
     equality: bool = False
 
 
+class RowData(Protocol):
+    """The residuals whose squares the node "rows" adds up."""
+
+    @property
+    def core(self) -> _core.Block: ...
+
+
 @dataclass(frozen=True, slots=True)
 class FlatModel:
     """A point is feasible only where every node below the roots is defined. Other nodes do not count."""
@@ -34,6 +41,7 @@ class FlatModel:
     graph: Graph
     objective: int
     conditions: tuple[Condition, ...]
+    rows: RowData | None = None
 
     @property
     def roots(self) -> list[int]:
@@ -52,6 +60,7 @@ class FlatModel:
             nodes,
             place[self.objective],
             [condition._replace(root=place[condition.root]) for condition in self.conditions],
+            None if self.rows is None else self.rows.core,
         )
 
 
@@ -106,6 +115,8 @@ def _translate(expression: Expression, operands: tuple[int, ...], graph: Graph) 
             return graph.add("sqr", operands)
         case "pown":
             return graph.add("pown", operands, parameter=expression.value)
+        case "rows":
+            return graph.add("rows", tuple(range(graph.dimension)))
         case "powr":
             return graph.add("powr", operands, parameter=number(expression.value))
     return graph.add(expression.op, operands)

@@ -111,4 +111,6 @@ class Graph:
                 return x[0] / x[1]
             case "select":
                 return x[1] | x[2]
+            case "rows":
+                return ENTIRE
         return _core.image(node.op, *x)

@@ -67,7 +67,7 @@ def eliminate_objective_variable(model: FlatModel) -> Elimination | None:
     scale = enclosure(power(c, -1))
     best = bounds.lo if enclosure(c).lo >= 0 else bounds.hi
     return Elimination(
-        FlatModel(tuple(variables), graph, objective, tuple(conditions)),
+        FlatModel(tuple(variables), graph, objective, tuple(conditions), model.rows),
         (enclosure(c) * bounds + k).lo,
         (enclosure(c) * best + k).hi if math.isfinite(best) else -math.inf,
         z,

@@ -37,7 +37,7 @@ def solve(job: Job, settings: Settings) -> Answer:
     assert isinstance(model, Model)
     solver.hideOutput()
     try:
-        variables = _state(model, solver)
+        variables = state_model(model, solver)
     except NotImplementedError as error:
         return Answer(status=UNSUPPORTED, message=f"SCIP has no form for {error}", proven=False)
     except Exception as error:
@@ -83,7 +83,7 @@ def solve(job: Job, settings: Settings) -> Answer:
     )
 
 
-def _state(model: Model, solver: Any) -> list[Any]:
+def state_model(model: Model, solver: Any) -> list[Any]:
     """Put the model in the solver, and return its variables."""
     if any(each.outer.lo >= INFINITY or each.outer.hi <= -INFINITY for each in model.variables):
         raise NotImplementedError(TOO_LARGE)

@@ -9,6 +9,7 @@
 #include "least_squares/least_squares.hpp"
 #include "least_squares/model.hpp"
 #include "least_squares/monomials.hpp"
+#include "least_squares/rows.hpp"
 #include "search/settings.hpp"
 
 using namespace nanobind::literals;
@@ -32,12 +33,25 @@ void construct_block(Block* self, const Program& program, const Ends& lower, con
                     "the data are not finite");
             data->emplace_back(lower(i, c), upper(i, c));
         }
+    program.trace_functions();
     new (self) Block{program, program.dimension() - static_cast<int>(columns), static_cast<int>(rows), data};
 }
 
 Block with_program(const Block& block, const Program& program) {
     require(program.dimension() == block.program.dimension(), "the two programs have different variables");
+    program.trace_functions();
     return {program, block.parameters, block.rows, block.data};
+}
+
+// None unless every residual is proven defined on the box.
+std::optional<Interval> enclose_squares(const Block& block, const Input<2>& ranges) {
+    const std::vector<Interval> box = to_box(ranges, block.parameters);
+    const Interval sum = in_core([&] {
+        const auto rows = sum_of_squares(block);
+        return rows->regularity(box.data()) == Regularity::unknown ? Interval::empty()
+                                                                   : rows->image(box.data());
+    });
+    return sum.is_empty() ? std::nullopt : std::optional(sum);
 }
 
 void construct_form(SeparableForm* self, std::vector<int> linear, std::vector<int> nonlinear,
@@ -70,6 +84,7 @@ void construct_sum(SumOfSquares* self, const Program& outer, std::vector<Block> 
         substitutions[p] = {find_unary(std::get<0>(*functions[p])), std::get<1>(*functions[p])};
         require(substitutions[p].function, "a substitution has an unknown function");
     }
+    outer.trace_functions();
     new (self) SumOfSquares{outer, residuals, substitutions, forms};
 }
 
@@ -90,7 +105,8 @@ nb::object contract(const SumOfSquares& sum, const Program& program, const Input
 void bind_least_squares(nb::module_& m) {
     nb::class_<Block>(m, "Block")
         .def("__init__", construct_block, "program"_a, "lower"_a, "upper"_a)
-        .def("with_program", with_program, "program"_a);
+        .def("with_program", with_program, "program"_a)
+        .def("enclose_squares", enclose_squares, "box"_a);
     nb::class_<SeparableForm>(m, "SeparableForm")
         .def("__init__", construct_form, "linear"_a, "nonlinear"_a, "blocks"_a, "has_divisor"_a, "order"_a);
     nb::class_<SumOfSquares>(m, "SumOfSquares")

@@ -73,7 +73,7 @@ double LevenbergMarquardt::minimize(Point& x, double to_beat) {
         const double gain = predicted_gain();
         const bool is_noise = gain <= here_.noise;
         if (trial_ == x || (is_noise && !(gain < 0.9 * last_gain && gain > 1e-10 * here_.noise))) break;
-        if (k > 3 && here_.squares - patience * gain > to_beat) break;
+        if (k > 3 && here_.squares - patience * gain > to_beat) return infinity;
         if (!linearize(trial_, there_) || there_.squares > here_.squares + (is_noise ? here_.noise : 0)) {
             if (is_noise) break;
             damping *= growth, growth *= 2;

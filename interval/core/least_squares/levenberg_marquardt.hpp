@@ -11,8 +11,8 @@ public:
     // Integers and constants stay where they are.
     LevenbergMarquardt(std::span<const Block> residuals, std::span<const Variable>, Effort&);
 
-    // Moves x downhill, and returns the sum of squares there: infinity where that is undefined. It gives up
-    // early on a minimizer that will not get below `to_beat`.
+    // Moves x downhill, and returns the sum of squares there. That is infinity where it is undefined, and
+    // after giving up on a minimizer that will not get below `to_beat`.
     double minimize(Point& x, double to_beat);
 
 private:

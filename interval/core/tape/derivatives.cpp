@@ -1,5 +1,6 @@
 #include "tape/derivatives.hpp"
 
+#include <stdexcept>
 #include <unordered_map>
 #include <utility>
 
@@ -44,6 +45,7 @@ Derivatives::Derivatives(const Program& program)
       gradient_(program.tape.size()) {
     program.trace_functions();
     for (Interval c : program.tape.coefficient) partial_.push_back(c.mid());
+    if (program.tape.rows) throw std::invalid_argument("sparse derivatives cannot read a sum over rows");
     has_hessian_ = find_supports();
 
     std::unordered_map<std::int64_t, int> known;

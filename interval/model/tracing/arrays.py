@@ -12,6 +12,7 @@ import numpy as np
 from interval.model import build
 from interval.model.limits import NODES
 from interval.model.tracing.complexes import COMPLEX, COMPLEX_RULES, Complex, as_complex, choice
+from interval.model.tracing.long_arrays import on_long_arrays
 from interval.model.tracing.recording import beyond_basics, decider, refusal
 from interval.model.tracing.term import NUMBERS, Term, are_truths, multiply, node_of, truth
 from interval.model.tracing.ufuncs import RULES, SPECIAL
@@ -103,6 +104,8 @@ def holds_terms(values: Iterable[Any]) -> bool:
 
 
 def entrywise(rule: Callable[..., Any], *operands: Any) -> Any:
+    if (rows := on_long_arrays(rule, operands)) is not None:
+        return rows
     arrays = [objects(operand) for operand in operands]
     broadcast = np.broadcast(*arrays)
     NODES.check(broadcast.size)

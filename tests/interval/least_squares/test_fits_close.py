@@ -152,8 +152,8 @@ def test_tiny_residuals_still_give_every_digit():
 @pytest.mark.parametrize(
     "objective",
     [
-        lambda x: np.sum(np.sin(x) * x),
-        lambda x: np.sum((x**2 - 1) ** 2),  # no more residuals than parameters
+        lambda x: np.sum(np.sin(x) * x) + 1,
+        lambda x: np.sum((x**2 + 1) ** 2),  # no more residuals than parameters
     ],
 )
 def test_other_models_are_searched_as_without_the_option(objective):
