@@ -181,6 +181,7 @@ class BranchAndCut:
     open_boxes: Final[int]
     peak_boxes: Final[int]
     columns: Final[int]
+    solves: Final[int]
     iterations: Final[int]
     cuts: Final[int]
     busy_seconds: Final[float]

@@ -14,8 +14,8 @@ from hybrid.cluster.subproblem import SearchSpec
 from hybrid.cooperation.search_factory import Search, make_search, search_setup
 from hybrid.options import Settings
 from hybrid.runtime.limits import NO_NODE_LIMIT
-from interval.program import Array, Program, ProvenPoint
 from interval.options import Route
+from interval.program import Array, Program, ProvenPoint
 from interval.search import UNBOUNDED, BranchAndBound, Frontier, Minimizer, Outcome, Step
 
 # Seconds for which the search stays here. An easy problem ends within them, and a hard one has many boxes.

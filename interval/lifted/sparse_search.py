@@ -104,7 +104,7 @@ class SparseSearch:
 
     def statistics(self) -> dict[str, Any]:
         core = self._core
-        counts = {name: getattr(core, name) for name in ("nodes", "columns", "iterations", "cuts")}
+        counts = {name: getattr(core, name) for name in ("nodes", "columns", "solves", "iterations", "cuts")}
         return {
             "peak_boxes": core.peak_boxes,
             "parts": {},

@@ -68,8 +68,9 @@ Output relaxed_points(const BranchAndCut& search) {
     return to_array(std::move(all), {search.relaxed_points().size(), std::size_t(dimension(search))});
 }
 
-// For tests: the lifted model's nodes as (name, operands, coefficients, parameter), the root's box, and its
-// rows and cuts as (columns, coefficients, range).
+// For tests and benchmarks: the lifted model's nodes as (name, operands, coefficients, parameter), the root's
+// box, and its rows and cuts as (columns, coefficients, range). The last row is the objective, without its
+// constant.
 nb::tuple describe_root(const BranchAndCut& search) {
     const Tape& tape = search.model().tape;
     nb::list nodes, rows;
@@ -89,6 +90,7 @@ nb::tuple describe_root(const BranchAndCut& search) {
     };
     for (const auto& row : search.root().rows) describe(row);
     for (const auto& cut : search.root().start.cuts) describe(*cut);
+    describe({search.model().objective.terms, Interval::entire()});
     return nb::make_tuple(nodes, to_array(search.root().box), rows);
 }
 
@@ -151,8 +153,9 @@ void bind_lifted(nb::module_& m) {
         .def_prop_ro("open_boxes", &BranchAndCut::open_nodes)
         .def_prop_ro("peak_boxes", &BranchAndCut::peak_nodes)
         .def_prop_ro("columns", [](const BranchAndCut& s) { return s.model().columns(); })
-        .def_prop_ro("iterations", &BranchAndCut::iterations)
-        .def_prop_ro("cuts", &BranchAndCut::cuts)
+        .def_prop_ro("iterations", [](const BranchAndCut& s) { return s.counts().iterations; })
+        .def_prop_ro("solves", [](const BranchAndCut& s) { return s.counts().solves; })
+        .def_prop_ro("cuts", [](const BranchAndCut& s) { return s.counts().cuts; })
         .def_prop_ro("busy_seconds", &BranchAndCut::busy_seconds);
     m.def("finite_bounds", finite_bounds, "program"_a, "budget"_a);
 }

@@ -254,15 +254,12 @@ void BranchAndCut::advance(double seconds, std::int64_t nodes, std::int64_t work
     busy_seconds_ = seconds_since(start);
 }
 
-std::int64_t BranchAndCut::iterations() const {
-    std::int64_t total = 0;
-    for (const auto& hand : hands_) total += hand->worker.relaxation.program.iterations();
-    return total;
-}
-
-std::int64_t BranchAndCut::cuts() const {
-    std::int64_t total = 0;
-    for (const auto& hand : hands_) total += hand->worker.relaxation.cuts;
+Counts BranchAndCut::counts() const {
+    Counts total;
+    for (const auto& hand : hands_) {
+        const Relaxation& r = hand->worker.relaxation;
+        total.solves += r.program.solves(), total.iterations += r.program.iterations(), total.cuts += r.cuts;
+    }
     return total;
 }
 

@@ -15,6 +15,10 @@ struct Suggestion {
     bool is_feasible;  // but for small errors; otherwise only its integers and the linear rows are met
 };
 
+struct Counts {
+    std::int64_t solves = 0, iterations = 0, cuts = 0;
+};
+
 // One thread at a time may call it.
 class BranchAndCut {
 public:
@@ -51,8 +55,7 @@ public:
     std::int64_t nodes() const { return nodes_; }
     std::int64_t work() const { return work_ + charged_; }
     std::size_t peak_nodes() const { return peak_nodes_; }
-    std::int64_t iterations() const;
-    std::int64_t cuts() const;
+    Counts counts() const;
     double busy_seconds() const { return busy_seconds_; }
 
 private:

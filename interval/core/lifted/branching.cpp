@@ -7,6 +7,7 @@ constexpr double integrality = 1e-6;
 // A pseudo-cost is trusted after so many observations. Trials end after so many that bring nothing better.
 constexpr int reliable = 3, lookahead = 6, trial_iterations = 25;
 constexpr double trial_share = 0.4;  // of all work, beyond which trials are only for unknown variables
+constexpr double infeasible_gain = 4;
 constexpr double narrowest = 1e-9;   // the relative width below which a range is not split
 constexpr double least_part = 0.15;  // of a continuous range, that a split leaves on either side
 
@@ -37,8 +38,13 @@ std::vector<int> Branching::fractional(Values x) const {
 }
 
 void Branching::learn(const Split& split, int part, double gain) {
+    if (split.column < 0 || split.distances[part] == 0) return;
+    // Without a cutoff, an infeasible part has no gain to measure, but it is better than the usual one.
+    if (gain == infinity)
+        return pseudo_costs_[split.column][part].add(
+            infeasible_gain * overall_[model_.whole[split.column]][part].value(0) + 1e-3);
     const double rate = std::max(gain, 0.0) / split.distances[part];
-    if (split.column < 0 || !std::isfinite(rate)) return;
+    if (!std::isfinite(rate)) return;
     pseudo_costs_[split.column][part].add(rate), overall_[model_.whole[split.column]][part].add(rate);
 }
 

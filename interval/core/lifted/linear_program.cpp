@@ -210,7 +210,7 @@ bool LinearProgram::widen_margins(const Ranges& box) {
 
 Task<double> LinearProgram::solve(const Ranges& box, double limit) {
     constexpr int most_repairs = 6;
-    set_box(box);
+    set_box(box), ++solves_;
     double early = scaled(limit + 1e-9 * (1 + std::abs(limit)));
     std::int64_t steps_left = 1000 + 10 * (columns() + rows());
     for (int repairs = 0;;) {
@@ -237,7 +237,7 @@ Task<double> LinearProgram::solve(const Ranges& box, double limit) {
 }
 
 LinearProgram::Trial LinearProgram::trial(const Ranges& part, int iterations, double cutoff) {
-    set_box(part);
+    set_box(part), ++solves_;
     const Result before = std::exchange(result_, simplex_.solve(iterations, scaled(cutoff), false));
     Trial found{result_ == Result::infeasible ? infinity : estimate(), -infinity};
     if (found.estimate >= cutoff) found.bound = proven_bound(part, cutoff);

@@ -60,6 +60,7 @@ public:
     // feasible. It is the last solution if a few steps find none.
     std::vector<double> inner_point(const Ranges& part);
 
+    std::int64_t solves() const { return solves_; }
     std::int64_t iterations() const { return simplex_.iterations(); }
 
 private:
@@ -95,6 +96,7 @@ private:
     int sent_ = 0;               // the simplex has the first so many slots, and their basis
     std::vector<char> present_;  // for each row of the root
     Affine objective_;
+    std::int64_t solves_ = 0;
     double cost_unit_ = 1;
     std::vector<double> scale_, margin_, point_, multipliers_;
     Ranges reduced_;

@@ -137,7 +137,10 @@ Task<Worker::Result> Worker::process(OpenNode node, std::shared_ptr<const Root> 
     Relaxation& r = relaxation;
     if (root != root_) root_ = std::move(root), forget_program();
     r.bound = node.bound, has_learnt_ = false;
-    if (!enter(node)) co_return Result();
+    if (!enter(node)) {
+        branching_.learn(node.parent->split, node.part, r.cutoff.limit() - node.parent->estimate);
+        co_return Result();
+    }
 
     for (int narrowings = 0;; ++narrowings) {
         const bool left = co_await bound(node);
