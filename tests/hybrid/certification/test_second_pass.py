@@ -127,12 +127,13 @@ def test_sums_of_parts_and_chains_are_proven_part_by_part(path, name, minimum, s
     ],
 )
 def test_any_stop_has_a_certificate(path, options):
-    result, report = certified(path, "keane:6", options={"time_limit": 1.5} | options)
-    if "no certificate" not in result.message:
-        assert result.status != "optimal"
+    result = solve_hybrid("keane:10", **QUICK | {"time_limit": 1.0} | options, certificate=path)
+    assert result.status != "optimal"
+    if "no certificate" not in result.message:  # A crowded machine may use up the time in reading.
+        report = verify("keane:10", path)
         assert report
         assert report.upper_bound == result.upper_bound
-        assert report.lower_bound < -0.6
+        assert report.lower_bound < -0.7473  # A point with this value is known.
 
 
 def test_a_pass_that_runs_out_of_time_says_what_it_reached(path, monkeypatch):
