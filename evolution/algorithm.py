@@ -42,6 +42,12 @@ class Selection(NamedTuple):
         gains = np.where(closer > 0, closer, old.values - new.values)
         return np.where(self.won & np.isfinite(gains), np.maximum(gains, 0.0), 0.0)
 
+    def has_improved(self) -> bool:
+        """A trial that is defined where its parent is not has improved too, though by no finite gain."""
+        return bool(
+            self.gains().any() or (self.won & (self.trial_scores.values < self.parent_scores.values)).any()
+        )
+
 
 class Variation:
     """Proposes a trial for each individual, and learns from the selection."""

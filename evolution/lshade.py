@@ -6,6 +6,7 @@ one memory cell stays at 0.9, and the pull towards the elite grows with time.
 """
 
 import numpy as np
+from numpy.random import Generator
 
 from evolution.algorithm import Confine, Selection, Setting, Variation
 from evolution.differential import binomial, draw
@@ -17,6 +18,16 @@ MEMORY_CELLS, FIXED_CELL, SPREAD = 6, 0.9, 0.1
 ELITE_SHARE, ARCHIVE_RATIO = 0.11, 2.6
 # The factor on W for the pull towards the elite, at these shares of the budget.
 PULL_TIMES, PULLS = (0.1, 0.3, 0.5), (0.7, 0.8, 1.2)
+
+
+def partners(size: int, pool: int, rng: Generator) -> tuple[Indices, Indices]:
+    """For each individual another one, and a third from a pool that begins with the individuals."""
+    own = np.arange(size)
+    first = (own + 1 + draw(size - 1, size, rng)) % size
+    second = draw(pool - 2, size, rng)
+    second += second >= np.minimum(own, first)
+    second += second >= np.maximum(own, first)
+    return first, second
 
 
 class LShade(Variation):
@@ -37,9 +48,8 @@ class LShade(Variation):
         self._tried = self._draw_controls(size)
         weight, rate = self._tried[:, :1], self._tried[:, 1:]
         elite = order[draw(max(2, round(ELITE_SHARE * size)), size, rng)]
-        first = (np.arange(1, size + 1) + draw(size - 1, size, rng)) % size
         pool = np.concatenate([points, self._archive])
-        second = (first + 1 + draw(len(pool) - 1, size, rng)) % len(pool)
+        first, second = partners(size, len(pool), rng)
         pull = np.interp(self._spent / self._budget, PULL_TIMES, PULLS)
         donors = points + weight * (pull * (points[elite] - points) + points[first] - pool[second])
         return confine(binomial(points, donors, rate, rng), points)
@@ -54,7 +64,7 @@ class LShade(Variation):
         self.size = min(self.size, round(LAST_SIZE + left * (self._first_size - LAST_SIZE)))
         if len(self._archive) > (room := round(ARCHIVE_RATIO * self.size)):
             self._archive = self._archive[self._rng.permutation(len(self._archive))[:room]]
-        has_collapsed = not better.any() and selection.parent_scores.are_level()
+        has_collapsed = selection.parent_scores.are_level() and not selection.has_improved()
         self.has_ended = left == 0 or has_collapsed
 
     def _draw_controls(self, size: int) -> Array:

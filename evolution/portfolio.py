@@ -36,6 +36,8 @@ MOST_FOR_CMA = 100
 # L-SHADE must know its budget. Its first run gets this much for each variable, and each later one several
 # times as much. Where the user's budget is no more than STRETCH such runs, one run gets all of it.
 FIRST_BUDGET, BUDGET_GROWTH, STRETCH = 3000, 3, 10
+# The budget stops growing after so many runs. On a plateau each run ends at once, and there are thousands.
+GROWING_BUDGETS = 10
 # It begins with at most this share of its budget as individuals, so that it has generations to converge in.
 LARGEST_SHARE = 0.02
 
@@ -94,7 +96,7 @@ class Portfolio:
         """The size and the budget of the run that begins now."""
         earlier, n = self._runs[self.algorithm], self._dimension
         self._runs[self.algorithm] += 1
-        budget = FIRST_BUDGET * n * BUDGET_GROWTH**earlier
+        budget = FIRST_BUDGET * n * BUDGET_GROWTH ** min(earlier, GROWING_BUDGETS)
         if self._options.evaluations is not None:
             left = max(self._options.evaluations - evaluations, 1)
             budget = left if left <= STRETCH * budget else budget

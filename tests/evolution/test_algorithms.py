@@ -5,6 +5,7 @@ import pytest
 from deap import base, tools
 
 from evolution import EvolutionOptions, Population
+from evolution.lshade import partners
 from evolution.portfolio import Portfolio
 from tests.support.landscapes import bowl, evolved, landscape
 
@@ -78,6 +79,23 @@ def test_constraints_and_integers_are_heeded(algorithm):
 def test_a_function_defined_nowhere_leads_to_restarts_and_no_point(algorithm):
     population = evolved(landscape(lambda x: np.log(-1 - bowl(x)), [(0, 1)] * 2), 90, algorithm=algorithm)
     assert (population.best, population.restarts > 0) == (None, True)
+
+
+def test_l_shade_survives_a_thousand_restarts_on_a_plateau():
+    plateau = landscape(lambda x: np.zeros(len(x)), [(0, 1)])
+    assert evolved(plateau, 2001, algorithm="l-shade").restarts == 1000
+
+
+def test_l_shade_goes_on_from_the_first_point_that_is_defined():
+    values = iter([np.full(4, np.nan), np.array([np.nan, 1.0, np.nan, np.nan])])
+    population = evolved(landscape(lambda x: next(values), [(0, 1)]), 1, algorithm="l-shade", population=4)
+    assert (population.standing.value, population.converged) == (1, False)
+
+
+def test_l_shade_draws_every_pair_of_distinct_partners_and_no_other():
+    rng = np.random.default_rng(0)
+    drawn = {triple for _ in range(300) for triple in zip(range(4), *partners(4, 6, rng), strict=True)}
+    assert drawn == {(i, j, k) for i in range(4) for j in range(4) for k in range(6) if i != j != k != i}
 
 
 def test_cma_es_restarts_with_twice_the_size():
