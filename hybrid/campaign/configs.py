@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from evolution.options import Algorithm
 from hybrid.campaign.keys import placed, refuse_unknown
 from hybrid.campaign.solvers import PEERS
 from hybrid.environment.extras import require
@@ -38,6 +39,11 @@ class Config:
             k: v for k, v in self.options.get("evolution", {}).items() if (k, v) not in _FIRST_DEFAULTS
         }
         return {k: v for k, v in (self.options | {"evolution": evolution}).items() if k != "evolution" or v}
+
+    @property
+    def algorithm(self) -> str:
+        """It may differ between two configs with the same `keyed_options`."""
+        return self.settings.evolution.implied_algorithm or Algorithm.AUTO
 
     @property
     def needs_trace(self) -> bool:

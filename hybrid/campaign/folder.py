@@ -64,6 +64,7 @@ class Folder:
         for name in runs:
             if self._superseded(name).exists() and not self._result(name).exists():
                 _move(self._superseded(name), self._result(name))
+        count += sum(self._match_algorithm(job) for job in jobs)
         known = {source.name: source.known for source in campaign.problems if source.known is not None}
         write_document(
             self._plan, strict_json(Plan(campaign.path.stem, campaign.clock, runs, known)._asdict())
@@ -104,6 +105,21 @@ class Folder:
             self._superseded(name).parent.mkdir(exist_ok=True)
             _move(self._result(name), self._superseded(name))
         return len(finished)
+
+    def _match_algorithm(self, job: Job) -> bool:
+        """Sets aside a result that has the job's name but another algorithm, and says whether it did.
+
+        For the sake of version 0.1.0's folders, naming "de" changes no run's name.
+        """
+        name, wanted = job.name, job.config.algorithm
+        record = self.record(name)
+        found = (record and record.algorithm) or wanted
+        if found != wanted:
+            self._superseded(name).parent.mkdir(exist_ok=True)
+            _move(self._result(name), self._superseded(f"{name}_{found}"))
+        if (earlier := self._superseded(f"{name}_{wanted}")).exists() and not self._result(name).exists():
+            _move(earlier, self._result(name))
+        return found != wanted
 
     def _result(self, name: str) -> Path:
         return self.path / "results" / f"{name}.json"

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from evolution.options import Algorithm, EvolutionOptions
 from hybrid.result import HistoryRow, gap_between, strict_json
 
 # The statuses beyond those of a solve.
@@ -68,6 +69,15 @@ class Record:
         work = f"in {answer.seconds:.3g} s ({answer.cpu_seconds:.3g} s of CPU), {answer.nodes:,} boxes"
         end = f"({answer.message})" if answer.failed or answer.status == UNSUPPORTED else work
         return f"{self.problem}, {self.config}, seed {self.seed}: {answer.status} {end}"
+
+    @property
+    def algorithm(self) -> str | None:
+        """As `Config.algorithm`. None for a peer, and for a run of version 0.1.0, which had no `eps_abs`."""
+        try:
+            given = self.options["evolution"] if "eps_abs" in self.options else None
+            return given and (EvolutionOptions(**given).implied_algorithm or Algorithm.AUTO)
+        except (KeyError, TypeError, ValueError):  # The options are a peer's, or a later version's.
+            return None
 
     def to_json(self) -> dict[str, Any]:
         """One flat object, which extends that of `hybrid solve --json`."""

@@ -48,6 +48,23 @@ def test_running_again_does_only_what_is_missing_damaged_or_changed(tmp_path):
     assert all(record == first[run] for run, record in results(path).items() if run[1] == "b")
 
 
+def test_a_run_is_done_again_when_de_is_named_or_no_longer_named(tmp_path):
+    text = 'problems = ["p.bch"]\nmode = "evolution"\nevolution = {{generations = 1, polish = false{}}}'
+    path = write_campaign(tmp_path, text.format(""), p_bch=BOWL.format(5))
+    run_campaign(path)
+    unnamed = results(path)
+
+    write_campaign(tmp_path, text.format(', algorithm = "de"'))
+    assert "1 of 1 runs to do" in run_campaign(path).output
+    named = results(path)
+    assert named["p.bch", "default", 1]["options"]["evolution"]["algorithm"] == "de"
+
+    for option, expected in [(', mutation = "rand"', named), ("", unnamed), (', base = "random"', named)]:
+        write_campaign(tmp_path, text.format(option))
+        assert "0 of 1 runs to do" in run_campaign(path).output
+        assert results(path) == expected
+
+
 def test_a_bad_model_stops_the_campaign_before_any_run(tmp_path):
     path = write_campaign(
         tmp_path, 'problems = ["rana:2", "bad.bch"]', bad_bch="variables x; minimize y; end"
