@@ -221,8 +221,8 @@ def _check(
     else:
         number("confidence", confidence, "between 0 and 1, such as 0.95", lambda x: 0 < x < 1)
         whole("observations", observations)
-    if settings.mode is Mode.EVOLUTION or settings.all_minimizers:
-        raise ValueError("ranges needs the mode hybrid or interval, and has no use for all_minimizers.")
+    if settings.mode is Mode.EVOLUTION or settings.all_minimizers or settings.certificate:
+        raise ValueError("ranges needs the mode hybrid or interval, without all_minimizers or a certificate.")
 
 
 def _decides(level: float) -> Callable[[Progress], bool]:

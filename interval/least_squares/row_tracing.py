@@ -61,7 +61,8 @@ class RowTracer:
         count = len(self._variables)
         used = {node.value - count: node for node in walk([rows.term.node]) if node.op == "variable"}
         columns, parameters = sorted(k for k in used if k >= 0), tuple(used[k] for k in used if k < 0)
-        if not columns or not parameters:
+        is_nested = any(node.op == "rows" for node in walk([rows.term.node]))
+        if not columns or not parameters or is_nested:
             _refuse()
         data = np.column_stack([self._columns[k][0] for k in columns])
         sides = map(Interval, data.min(axis=0), data.max(axis=0))

@@ -6,6 +6,8 @@ namespace interval {
 bool BoundedStep::solve(const Matrix& normal, std::span<const double> gradient,
                         std::span<const Interval> room, double damping) {
     const int n = normal.rows();
+    own_effort_.renew();
+    effort_.spend(std::int64_t{n} * n * (n + 20) / 8);
     scaled_.reset(n, n), no_rows_.reset(0, n);
     scales_.resize(n), gradient_.resize(n), limits_.resize(n), step_.resize(n);
     for (int p = 0; p < n; ++p) {

@@ -8,7 +8,7 @@ namespace interval {
 
 class BoundedStep {
 public:
-    explicit BoundedStep(Effort& effort) : program_(effort) {}
+    explicit BoundedStep(Effort& effort) : effort_(effort), program_(own_effort_) {}
 
     // `normal` holds the lower triangle of J'J, `gradient` J'r, and `room` the allowed steps. `damping` is
     // relative to the diagonal.
@@ -17,6 +17,8 @@ public:
     std::span<const double> step() const { return step_; }
 
 private:
+    Effort& effort_;
+    Effort own_effort_;  // a pass over many rows spends the search's allowance, which must not stop this step
     QuadraticProgram program_;
     Matrix scaled_, no_rows_;
     std::vector<double> scales_, gradient_, step_;

@@ -95,6 +95,7 @@ def test_values_domain_and_optimum_are_those_of_the_plain_graph(objective):
         lambda p: np.sum(np.abs(miss(p))),
         lambda p: np.sum((T - 1) * miss(p) ** 2),
         lambda p: sum(miss(p) ** 2),
+        lambda p: np.sum((miss(p) - squares(p)) ** 2),
         lambda p: np.sum(np.diff(miss(p)) ** 2),
         lambda p: np.sum(miss(p)[::2] ** 2),
         lambda p: squares(p) + np.sum((p[0] - T) ** 2),
@@ -169,4 +170,4 @@ def test_more_points_than_a_plain_graph_may_hold():
     t = np.linspace(0, 1, 300_000)
     y = 1 + 2 * t + np.cos(1e3 * t)
     best, _ = hybrid.curve_fit(lambda x, a, b: a * x + b, t, y, sigma=np.full_like(t, 2), mode="interval")
-    assert np.allclose(best, np.polyfit(t, y, 1), rtol=1e-6)
+    assert np.allclose(best, np.polyfit(t, y, 1), rtol=1e-9)
