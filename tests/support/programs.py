@@ -277,7 +277,7 @@ def matrices(x):
 
 @program
 def linear_fits(x):
-    design = np.column_stack([np.ones(5), np.exp(x[0] / 4) * T[::8]])
+    design = np.c_[np.ones(5), np.exp(x[0] / 4) * T[::8]]
     fitted, squares, rank, _ = np.linalg.lstsq(design, Y[::8] + x[1], rcond=None)
     fixed = np.linalg.lstsq(np.vander(T[:5], 2), x[0] * Y[:5], rcond=None)[0]
     return fitted @ fixed + squares[0] + rank + scipy.linalg.inv([[4, x[0]], [0, 2]])[0, 1]

@@ -60,9 +60,8 @@ class Heap:
         return self._current
 
     def load(self, version: Version) -> None:
-        self.save()
-        for each in reversed(_way(version)):
-            self.write(each.difference, each)
+        if self.save() is not version:
+            self.write(self.difference(version), version)
 
     def write(self, changes: Changes, version: Version) -> Version:
         """Put these contents in, and call the outcome `version`."""

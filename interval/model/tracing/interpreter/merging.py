@@ -23,10 +23,13 @@ from interval.model.tracing.branching.stops import Assumptions
 from interval.model.tracing.branching.storage import Storage
 from interval.model.tracing.complexes import COMPLEX, choice
 from interval.model.tracing.interpreter.private import shell_of
+from interval.model.tracing.recording import refusal
 from interval.model.tracing.term import Condition, Term, are_truths, node_of
 
 # Objects that are nested more deeply, or that contain themselves, are not merged.
 DEEPEST = 8
+# Attempts that fail, in one interpretation. This keeps a refusal within seconds.
+MOST_FAILURES = 20_000
 _BY_VALUE = (str, bytes, range, slice, MethodType, BuiltinMethodType, np.dtype)
 _NUMBERS = (*SYMBOLS, Real, complex, np.number, np.bool_)
 
@@ -47,14 +50,23 @@ class Merger:
         self.explorer, self.storage, self.assumptions = explorer, storage, assumptions
         # The third objects, each with its assumption, since `is` cannot tell them from the first two.
         self.stand_ins: dict[int, tuple[Any, Hashable]] = {}
+        self._failed: set[Hashable] = set()
 
     def merge(
         self, place: Hashable, a: World, b: World, pairs: Sequence[tuple[Any, Any]], variables: int
     ) -> tuple[World, list[Any]] | None:
         """The first `variables` pairs are those of variables, and the rest are sure to be read."""
+        if (place, a.path, b.path) in self._failed:  # it would most likely fail again, and none is needed
+            return None
         try:
             return _Merge(self, place, a, b).result(pairs, variables)
         except _Mismatch:
+            self._failed |= {(place, a.path, b.path), (place, b.path, a.path)}
+            if len(self._failed) > 2 * MOST_FAILURES:
+                raise refusal(
+                    "too many ways lead here, with values that cannot be merged, such as lists of different "
+                    "lengths. Write the choice with np.where."
+                ) from None
             return None
 
 

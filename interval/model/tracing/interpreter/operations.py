@@ -124,7 +124,7 @@ class Operations:
                 self.explorer.heap.read(operand)
             if isinstance(array, np.ndarray) and masks.is_mask_of(key, array):
                 return masks.select(array, key)
-            key = key if isinstance(container, dict) else decided(key)
+            key = decided(key) if _takes_indices(container) else key
         try:
             if type(container) in (list, tuple, dict):
                 self.explorer.heap.read(container)
@@ -139,7 +139,7 @@ class Operations:
         elif self.follows_branches and isinstance(container, np.ndarray) and masks.is_mask_of(key, container):
             self.native(masks.store, container, key, value)
         else:
-            is_index = self.follows_branches and not isinstance(container, dict) and is_symbolic([key])
+            is_index = self.follows_branches and _takes_indices(container) and is_symbolic([key])
             self.native(operator.setitem, container, decided(key) if is_index else key, value)
 
     def truth(self, value: Any) -> Any:
@@ -244,6 +244,12 @@ def unreadable(function: Any) -> Exception:
         f"`{getattr(function, '__name__', function)}` has a statement that cannot be followed: "
         "`class`, `async`, `yield from`, `except*`, `del` of an attribute, or `match` with a pattern."
     )
+
+
+def _takes_indices(container: Any) -> bool:
+    """A dictionary takes keys, and np.c_ takes values."""
+    is_of_pandas = type(container).__module__.startswith("pandas")
+    return is_of_pandas or isinstance(container, Sequence | np.ndarray | masks.Masked)
 
 
 def _if_array(value: Any, place: Hashable) -> Hashable:
