@@ -10,8 +10,9 @@ from evolution.matheuristic.variation import Variation
 
 # Each of an operator's last few gains adds this to the factor on its share. That fades over this much work.
 BONUS, MOST_GAINS, FADING = 3.0, 3.0, 0.2
-# An operator that has nothing to do still waits as if it had done this much work.
-LEAST_WORK = 0.01
+# An operator that took less than the first work had nothing to do. It waits as if for the second, at a share
+# of at most 1, or such generations would use up the patience.
+IDLE_WORK, LEAST_WORK = 0.002, 0.01
 
 
 @dataclass(slots=True)
@@ -37,7 +38,7 @@ class Schedule:
         operator.gains = min(operator.gains * math.exp(-work / FADING) + gained, MOST_GAINS)
         share = (operator.shares[feasible] or 1.0) * (1 + BONUS * operator.gains)
         self._now = max(self._now, operator.turn)
-        operator.turn = self._now + max(work, LEAST_WORK) / share
+        operator.turn = self._now + max(work, LEAST_WORK) / (min(share, 1) if work < IDLE_WORK else share)
 
 
 def _for_reals(make: Construction, vary: Variation) -> list[Operator]:

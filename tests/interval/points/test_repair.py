@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from hybrid import Problem, solve_hybrid
+from interval.options import SearchOptions, resolve
 from interval.program import Program
 from interval.repair import Repair
+from interval.search import BranchAndBound, Setup
 from tests.support.large_models import circles, switched_copies
 
 
@@ -69,3 +71,11 @@ def test_x0_is_repaired_in_the_mode_interval():
     solve_hybrid(problem, x0=start, mode="interval", node_limit=1, callback=lambda now: found.append(now.fun))
     _, x, y, z = start.reshape(4, -1)
     assert found[-1] <= np.sum((x - 1.1) ** 2 + (y - 2.3) ** 2 + (z - 3) ** 2) + 1e-2
+
+
+def test_the_search_hands_its_near_misses_to_the_repair(monkeypatch):
+    prove, points = Repair.prove, []
+    monkeypatch.setattr(Repair, "prove", lambda *arguments: points.append(prove(*arguments)) or points[-1])
+    program = Program(switched_copies(13).model(), 1e-8)
+    step = BranchAndBound(program, resolve("auto", SearchOptions()), Setup(1e-6)).advance(1e3, 100)
+    assert step.incumbent.value <= min(point.value for point in points if point)
