@@ -51,10 +51,11 @@ class Lifted:
         goal = {} if model.objective is None else forms[model.objective]
         self.objective = self.node(mix((-1 if model.maximize else 1, goal)))
         self.constraints = [self.node(forms[each.body]) for each in model.constraints]
-        for k, relation in zip(self.constraints, [each.relation for each in model.constraints], strict=True):
-            self._restrict(k, (-eps_eq, eps_eq) if relation is Relation.EQUAL else (-inf, eps_ineq))
-            if relation is Relation.BELOW:
-                self.below[k] = eps_ineq
+        for k, constraint in zip(self.constraints, model.constraints, strict=True):
+            limit = 0.0 if constraint.is_hard else eps_ineq
+            self._restrict(k, (-eps_eq, eps_eq) if constraint.relation is Relation.EQUAL else (-inf, limit))
+            if constraint.relation is Relation.BELOW:
+                self.below[k] = limit
 
     def node(self, form: Form) -> int:
         args = sorted(k for k in form if k >= 0)

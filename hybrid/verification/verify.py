@@ -101,7 +101,8 @@ def _check(model: Model, result: SavedResult, x: tuple[float, ...]) -> Checks:
         for number, (constraint, body) in enumerate(zip(model.constraints, values, strict=True), start=1):
             is_boxed = result.x_box is not None and constraint.relation is Relation.EQUAL
             what = f"constraint {number} holds {'exactly somewhere in x_box' if is_boxed else 'at x'}"
-            checks[what] = holds(body, constraint.relation, result.eps_eq, result.eps_ineq)
+            eps_ineq = 0.0 if constraint.is_hard else result.eps_ineq
+            checks[what] = holds(body, constraint.relation, result.eps_eq, eps_ineq)
         if None not in checks.values():
             break
     return checks

@@ -194,6 +194,17 @@ def test_an_unknown_operation_is_never_confirmed(tmp_path, lines):
     assert (report.lower_bound, report.upper_bound) == (-math.inf, math.inf)
 
 
+def test_no_tolerance_widens_a_hard_constraint(tmp_path):
+    (tmp_path / "m.bch").write_text("variables x in [0, 9]; minimize x; constraints x >= 2; end")
+    soft, path = load(tmp_path / "m.bch").model(), tmp_path / "proof.jsonl"
+    hard = replace(soft, constraints=(replace(soft.constraints[0], is_hard=True),))
+    solve_hybrid(soft, eps_ineq=0.5, certificate=path)
+    assert verify(soft, path).upper_bound < 1.6
+    assert "It is false that constraint 1 holds" in str(verify(hard, path))
+    solve_hybrid(hard, eps_ineq=0.5, certificate=path)
+    assert 1.999 < verify(hard, path).lower_bound <= 2
+
+
 def test_python_names_a_missing_file(tmp_path):
     with pytest.raises(ModelError, match=r"absent\.jsonl.*No such file"):
         verify("keane:2", tmp_path / "absent.jsonl")
