@@ -24,6 +24,7 @@ from hybrid.result import Result, Status, strict_json
 from hybrid.runtime.limits import STOPS
 from hybrid.verification.lifting import Lifted
 from hybrid.verification.rules import PRECISION
+from interval.model.errors import ContradictionError
 from interval.model.model import Model
 
 # The pass aims at this share of the gap that counts as closed, and so stays clear of its rounding.
@@ -98,7 +99,9 @@ def _claim(result: Result, bound: float) -> dict[str, Any]:
 
 def _save(path: Path, result: Result, prover: Prover) -> float:
     """Returns the bound that the steps prove."""
-    bound = min(prover.bound(), -result.lower_bound if result.maximize else result.upper_bound)
+    bound = prover.bound()
+    if bound > (-result.lower_bound if result.maximize else result.upper_bound):
+        raise ContradictionError(_contradiction(result, bound))
     text = chain([encode([strict_json(_claim(result, bound)), *prover.lifted.lines])], prover.text())
     is_packed = path.suffix.lower() == ".gz"
     with (
@@ -108,3 +111,12 @@ def _save(path: Path, result: Result, prover: Prover) -> float:
         for piece in text:
             file.write(piece)
     return bound
+
+
+def _contradiction(result: Result, bound: float) -> str:
+    return (
+        f"Two proofs contradict each other: the solve found the value {result.fun!r}, beyond the bound "
+        f"{-bound if result.maximize else bound!r} that the second pass has proven. This is a bug in the "
+        "solver, so no result and no certificate is given. Please report it, with the model, the options "
+        f"and the seed {result.settings.seed}."
+    )

@@ -10,6 +10,7 @@ import pytest
 from hybrid import ModelError, Problem, compare, solve_hybrid, verify
 from hybrid.certification import write
 from hybrid.certification.tree import Spool
+from interval.model.errors import ContradictionError
 from tests.support.certificates import read_lines
 from tests.support.command import hybrid
 from tests.support.programs import compiled
@@ -170,6 +171,14 @@ def test_ctrl_c_leaves_a_whole_certificate(path, monkeypatch, owner, name, calls
     assert report.upper_bound == result.upper_bound
     assert (report.lower_bound > -math.inf) == (name != "Lifted")
     assert [each.name for each in path.parent.iterdir()] == [path.name]
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_a_bound_beyond_the_point_is_a_contradiction(path, monkeypatch, maximize):
+    monkeypatch.setattr(write.Prover, "bound", lambda _: -1.5 if maximize else 1.5)
+    with pytest.raises(ContradictionError, match=r"beyond the bound 1\.5 "):
+        solve_hybrid(lambda x: x[0], [(1, 2)], maximize=maximize, certificate=path)
+    assert not list(path.parent.iterdir())
 
 
 def test_the_command_writes_and_checks_a_packed_file(tmp_path):
