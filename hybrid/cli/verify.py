@@ -26,9 +26,11 @@ def verify_command(model: str, file: Path) -> None:
     input.
     """
     from hybrid.check import verify
+    from hybrid.formats.certificate import is_for_a_maximum
     from interval.model.errors import ModelError
 
+    # `hybrid solve --maximize` can turn any model round, and the verdict names the sense that it holds for.
     with refusing(ModelError), redirect_stdout(sys.stderr):
-        report = verify(model, file)
+        report = verify(model, file, maximize=is_for_a_maximum(file))
     click.echo(report)
     sys.exit(EXIT_CODES[report.verdict.name])

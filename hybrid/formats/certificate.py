@@ -31,10 +31,13 @@ SHAPES: dict[str, tuple[Any, ...]] = {
 
 def is_certificate(path: Path) -> bool:
     """A result's JSON is the other kind of file that can be verified."""
-    with suppress(ModelError, StopIteration), closing(_lines(path)) as lines:
-        if path.is_file() and isinstance(first := next(lines)[1], dict):  # A pipe can be read only once.
-            return "eps_eq" in first
-    return path.suffix.lower() in (".jsonl", ".gz")
+    first = _first_object(path)
+    return path.suffix.lower() in (".jsonl", ".gz") if first is None else "eps_eq" in first
+
+
+def is_for_a_maximum(path: Path) -> bool:
+    first = _first_object(path) or {}
+    return "eps_eq" in first and first.get("maximize") is True
 
 
 def read_certificate(path: Path) -> Generator[tuple[int, Any], None, None]:
@@ -46,6 +49,13 @@ def read_certificate(path: Path) -> Generator[tuple[int, Any], None, None]:
             raise ModelError(
                 f"{path}:{number}: {reprlib.repr(line):.80} is no step of a certificate."
             ) from None
+
+
+def _first_object(path: Path) -> dict[str, Any] | None:
+    with suppress(ModelError, StopIteration), closing(_lines(path)) as lines:
+        if path.is_file() and isinstance(first := next(lines)[1], dict):  # A pipe can be read only once.
+            return first
+    return None
 
 
 def _lines(path: Path) -> Generator[tuple[int, Any], None, None]:

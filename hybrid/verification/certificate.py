@@ -18,9 +18,11 @@ from interval.model.model import Model
 def verify_certificate(model: Model, path: Path) -> Report:
     with closing(read_certificate(path)) as lines:
         claim = _claim(path, next(lines, (1, None))[1])
-        if claim.variables != tuple(each.name for each in model.variables) or model.maximize > claim.maximize:
-            return Report(Verdict.REFUTED, "the certificate is for other variables, or for the other sense.")
-        model = replace(model, objective=model.objective or constant(0.0), maximize=claim.maximize)
+        if claim.variables != tuple(each.name for each in model.variables):
+            return Report(Verdict.REFUTED, "the certificate is for other variables.")
+        if claim.maximize != model.maximize:
+            return Report(Verdict.REFUTED, f"it is for maximize={claim.maximize}, and the model is not.")
+        model = replace(model, objective=model.objective or constant(0.0))
         lower, upper = claim.lower_bound, claim.upper_bound
         by_steps, by_point = (-upper, -lower) if claim.maximize else (lower, upper)
         try:

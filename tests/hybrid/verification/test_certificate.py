@@ -117,6 +117,15 @@ def test_the_bounds_of_the_variables_come_from_the_model(tmp_path):
     assert not verify(lambda x: x[0], path, [(0, 2)])
 
 
+def test_the_bounds_on_a_maximum_do_not_pass_for_those_on_the_minimum(tmp_path):
+    solve_hybrid(lambda x: x[0], [(1, 2)], maximize=True, certificate=(path := tmp_path / "proof.jsonl"))
+    assert verify(lambda x: x[0], path, [(1, 2)], maximize=True).lower_bound > 1.9
+    report = verify(lambda x: x[0], path, [(1, 2)])
+    assert not report
+    assert report.lower_bound == -math.inf
+    assert "maximize=True" in str(report)
+
+
 def test_a_file_that_is_cut_short_is_never_confirmed(check, lines):
     text, packed = text_of(lines), gzip.compress(text_of(lines))
     assert check(packed).exit_code == 0
