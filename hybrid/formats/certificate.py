@@ -10,10 +10,12 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
+from hybrid.formats.text import wrapping_error
 from interval.model.errors import ModelError
 
 FORMAT_VERSION = 1
 LONGEST_LINE = 1 << 24  # in bytes
+SEARCHED = 1 << 12  # bytes of a refused line, for the marks of a wrapping
 
 # A list stands for any number of its one shape. A tuple has a shape for each entry; ... repeats the last.
 SHAPES: dict[str, tuple[Any, ...]] = {
@@ -59,7 +61,7 @@ def _first_object(path: Path) -> dict[str, Any] | None:
 
 
 def _lines(path: Path) -> Generator[tuple[int, Any], None, None]:
-    number = 1
+    number, line = 1, b""
     try:
         with path.open("rb") as raw:
             file = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
@@ -71,7 +73,10 @@ def _lines(path: Path) -> Generator[tuple[int, Any], None, None]:
                 number += 1
     except (EOFError, OSError, RecursionError, ValueError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or getattr(error, "msg", error)
-        raise ModelError(f"{path}:{number}: cannot be read ({cause}). Is it a whole certificate?") from None
+        refusal = ModelError(f"{path}:{number}: cannot be read ({cause}). Is it a whole certificate?")
+        raise (
+            wrapping_error(path, line[:SEARCHED].decode("utf-8-sig", "replace"), refusal, number) or refusal
+        ) from None
 
 
 def _shaped(value: Any, shape: Any) -> Any:

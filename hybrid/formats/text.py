@@ -67,12 +67,19 @@ def reading(path: Path) -> Iterator[str]:
     try:
         yield text
     except ModelError as error:
-        for pattern, fault in _WRAPPINGS.items():
-            if match := re.search(pattern, text, re.MULTILINE | re.IGNORECASE):
-                line = text.count("\n", 0, match.end()) + 1
-                detail = str(error).replace("\x1b", "?")
-                raise ModelError(f"{path}:{line}: the file {fault}\nAs it stands: {detail}") from None
+        if wrapping := wrapping_error(path, text, error):
+            raise wrapping from None
         raise
+
+
+def wrapping_error(path: Path, text: str, error: ModelError, first_line: int = 1) -> ModelError | None:
+    """A better error for a refused text, if it came in a wrapping. The text may be a part of the file."""
+    for pattern, fault in _WRAPPINGS.items():
+        if match := re.search(pattern, text, re.MULTILINE | re.IGNORECASE):
+            line = text.count("\n", 0, match.end()) + first_line
+            detail = str(error).replace("\x1b", "?")
+            return ModelError(f"{path}:{line}: the file {fault}\nAs it stands: {detail}")
+    return None
 
 
 def plain(text: str) -> str:

@@ -135,6 +135,22 @@ def test_a_file_that_is_cut_short_is_never_confirmed(check, lines):
         assert check(part).exit_code in (1, 2)
 
 
+@pytest.mark.parametrize(
+    ("before", "after", "complaint"),
+    [
+        (b"```json\n", b"```\n", ":1: the file is wrapped in a Markdown code fence"),
+        (b"\xef\xbb\xbf```\r\n", b"```", ":1: the file is wrapped in a Markdown code fence"),
+        (b"", b"```\n", "code fence"),
+        (b"\x1b[32m", b"\x1b[0m", ":1: the file holds terminal colour codes"),
+        (b"<!DOCTYPE html>\n", b"", "is a web page"),
+    ],
+)
+def test_a_wrapping_is_named(check, lines, before, after, complaint):
+    answer = check(before + text_of(lines) + after)
+    assert answer.exit_code == 2
+    assert complaint in answer.output
+
+
 def test_a_file_saved_on_windows_is_read(check, lines):
     assert check(b"\xef\xbb\xbf" + text_of(lines).replace(b"\n", b"\r\n") + b"\r\n").exit_code == 0
 
