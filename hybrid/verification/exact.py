@@ -68,7 +68,9 @@ def within_bounds(variable: Variable, value: float) -> bool | None:
         variable.integer and value != math.floor(value)
     ):
         return False
-    return True if variable.inner.is_empty or variable.inner.lo <= value <= variable.inner.hi else None
+    if variable.inner.is_empty:  # It is fixed at a number that is only enclosed, and so may not be whole.
+        return None if variable.integer else True
+    return True if variable.inner.lo <= value <= variable.inner.hi else None
 
 
 def holds(body: Value, relation: Relation | None, eps_eq: float, eps_ineq: float = 0.0) -> bool | None:

@@ -8,12 +8,16 @@ import json
 import math
 import tokenize
 from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 
 from hybrid import ModelError, load, solve_hybrid, verify
 from hybrid.formats.certificate import LONGEST_LINE
+from interval.model.bounds import bounded_variable
+from interval.model.build import variable
 from interval.model.expression import Expression
+from interval.model.model import Model
 from tests.support.certificates import read_lines, write_lines
 from tests.support.command import ROOT, hybrid
 
@@ -124,6 +128,13 @@ def test_the_bounds_on_a_maximum_do_not_pass_for_those_on_the_minimum(tmp_path):
     assert not report
     assert report.lower_bound == -math.inf
     assert "maximize=True" in str(report)
+
+
+def test_an_integer_that_is_fixed_next_to_a_whole_number_has_no_point(tmp_path, lines):
+    claim = lines[0] | {"lower_bound": "-inf", "upper_bound": 2, "variables": ["x[0]"], "x": [1]}
+    model = Model((bounded_variable("x[0]", *[1 + Fraction(1, 10**30)] * 2, integer=True),), variable(0))
+    path = write_lines(tmp_path / "proof.jsonl", [claim, ["node", "variable", [], ["0"]], ["close"]])
+    assert "open whether x[0] is a whole number" in str(verify(model, path))
 
 
 def test_a_file_that_is_cut_short_is_never_confirmed(check, lines):
