@@ -127,7 +127,7 @@ class Relaxation:
             return None
         duals, values = np.array(solution.row_dual), self._origin + self._unit * solution.col_value
         prices = np.abs(np.bincount(self.owner, duals * self._weight, len(values)))
-        prices += np.abs(solution.col_dual) / self._unit
+        prices = prices + np.abs(solution.col_dual) / self._unit  # Without rows, bincount gives integers.
         return Solution(self._planes(duals, self._unit[j]), values, prices)
 
     def _run(self, seconds_left: Callable[[], float]) -> Any:

@@ -85,6 +85,13 @@ def test_the_bounds_are_those_of_the_relaxed_model(path):
     assert (report.eps_eq, report.eps_ineq) == (0.25, 0.5)
 
 
+def test_a_relaxation_without_rows_does_not_lose_the_result(path, monkeypatch):
+    monkeypatch.setattr("hybrid.certification.countdown", lambda *_: count(40, -1).__next__)
+    result, report = certified(path, lambda x: x[0], [(0, 1), (0.2, 0.8)], integrality=[0, 1])
+    assert result.status == "infeasible"
+    assert report
+
+
 @pytest.mark.parametrize("maximize", [False, True])
 def test_infeasibility_is_confirmed(path, maximize):
     disc = [lambda x: x @ x <= 1, lambda x: x[0] + x[1] >= 1.42]
