@@ -42,7 +42,7 @@ class Completion:
         self._solver, self._recent = decoder.solver, decoder.recent
         samples = np.array([random_start(root, rng) for _ in range(CONVEXITY_SAMPLES)])
         self._outer = OuterApproximation(model, samples)
-        self._conflicts = Conflicts(model, root)
+        self._conflicts = Conflicts(model, root, budget)
         self.relaxed: deque[Array] = deque(maxlen=RELAXED_TANGENTS)
 
     def round(self, box: Array, guide: Array) -> Array:
@@ -96,7 +96,7 @@ class Completion:
         They must beat a feasible rival. With an infeasible one, the tangents may be missed at a cost.
         """
         cutoff = math.inf if rival.violation else rival.value - LEAST_GAIN * max(0.01, abs(rival.value))
-        if (milp := self._linear_model(box, guide, cutoff, local)) is None:
+        if cutoff == -math.inf or (milp := self._linear_model(box, guide, cutoff, local)) is None:
             return Outcome([], True)
         if local and cutoff == math.inf:
             milp.costs /= max(1.0, np.abs(milp.costs).max())

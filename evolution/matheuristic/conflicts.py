@@ -11,7 +11,7 @@ import numpy as np
 
 from evolution.landscape import Array, Indices
 from evolution.matheuristic.milp import Milp
-from evolution.matheuristic.model import SparseModel
+from evolution.matheuristic.model import Budget, SparseModel
 
 # A longer conflict cuts off too little to pay for finding it.
 LONGEST, MOST_KEPT = 6, 200
@@ -19,18 +19,18 @@ LONGEST, MOST_KEPT = 6, 200
 PROBING_EFFORT, MOST_PROBED = 10_000_000, 1000
 
 
-def probed_domain(model: SparseModel) -> Array:
+def probed_domain(model: SparseModel, budget: Budget) -> Array:
     """The propagated domain, in which each binary variable that has a refuted value is fixed at the other."""
     if (box := model.propagate(model.domain)) is None:
         return model.domain
     last = model.effort + PROBING_EFFORT
     for i in _binaries(model, box)[:MOST_PROBED]:
+        if model.effort > last or not budget.seconds_left():
+            break
         for end in box.T.copy():
             tried = model.fix(box, np.array([i]), np.nan_to_num(end))
             if tried[i, 0] == tried[i, 1] != end[i]:
                 box = tried
-        if model.effort > last:
-            break
     return box
 
 
@@ -39,8 +39,8 @@ def _binaries(model: SparseModel, box: Array) -> Indices:
 
 
 class Conflicts:
-    def __init__(self, model: SparseModel, root: Array) -> None:
-        self._model, self._root = model, root
+    def __init__(self, model: SparseModel, root: Array, budget: Budget) -> None:
+        self._model, self._root, self._budget = model, root, budget
         self._binaries = _binaries(model, root)
         self._known: deque[tuple[Indices, Array]] = deque(maxlen=MOST_KEPT)
 
@@ -65,6 +65,9 @@ class Conflicts:
             milp.exclude(members, values, self._root[members, 0])
 
     def _is_refuted(self, members: list[int], x: Array) -> bool:
+        self._budget.spend(
+            0.0
+        )  # A conflict takes some dozens of propagations, and the solve may have to stop.
         box = self._root.copy()
         box[members] = x[members, None]
         return self._model.propagate(box) is None

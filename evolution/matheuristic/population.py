@@ -48,7 +48,7 @@ class Matheuristic:
         size: int | None = None,
     ) -> None:
         self._model, self._budget, self._rng, self._size = model, budget, rng, size or SIZE
-        root = probed_domain(model)
+        root = probed_domain(model, budget)
         self._decoder = decoder = Decoder(model, confirm, budget, rng)
         with np.errstate(all="ignore"):
             completion = Completion(model, root, decoder, budget, rng)

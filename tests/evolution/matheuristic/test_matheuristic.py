@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from evolution.matheuristic.completion import Completion
-from evolution.matheuristic.conflicts import probed_domain
+from evolution.matheuristic.conflicts import Conflicts, probed_domain
 from evolution.matheuristic.decoder import Decoder
 from evolution.matheuristic.descent import LocalSolver
 from evolution.matheuristic.milp import Milp
 from evolution.matheuristic.model import Budget, Halted, violation
 from evolution.matheuristic.population import Matheuristic, RestartedHeuristics
 from evolution.matheuristic.variation import Variation
-from evolution.ranking import WORST
+from evolution.ranking import WORST, Standing
 from hybrid import Problem
 from tests.support.large_models import circles, facilities, market_split, ring_colouring, sparse
 
@@ -102,7 +102,7 @@ def missed_by_rounding():
 
 
 def test_probing_fixes_a_variable_that_misses_by_rounding():
-    assert probed_domain(missed_by_rounding())[:4].tolist() == [[0, 0], [0, 1], [0, 1], [0, 1]]
+    assert probed_domain(missed_by_rounding(), unlimited())[:4].tolist() == [[0, 0], [0, 1], [0, 1], [0, 1]]
 
 
 def test_the_linear_model_learns_to_avoid_what_propagation_refutes():
@@ -150,3 +150,21 @@ def test_the_yardstick_never_crosses_two_individuals(monkeypatch):
     population = evolved(sparse(ring_colouring(6)), 25, RestartedHeuristics)
     assert population.restarts > 1
     assert population.standing == (0, 0)
+
+
+def test_probing_and_learning_end_when_the_solve_must_stop():
+    problem = Problem()
+    b, x = problem.binary("b"), problem.variable("x", 0, 1)
+    problem.minimize(x)
+    problem.subject_to(x >= b, x + b <= 1)
+    model, stopped = sparse(problem), Budget(lambda: 0.0)
+    assert probed_domain(model, unlimited())[0].tolist() == [0, 0]
+    assert probed_domain(model, stopped)[0].tolist() == [0, 1]
+    with pytest.raises(Halted):
+        Conflicts(model, model.domain, stopped).learn(np.ones(2))
+
+
+def test_nothing_beats_a_rival_at_the_least_double():
+    model = sparse(circles(1))
+    rival = Standing(0.0, float(np.finfo(float).min))
+    assert parts(model)[1].optimize(model.domain, np.ones(2), rival, 1.0) == ([], True)
