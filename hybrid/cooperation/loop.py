@@ -31,16 +31,20 @@ def cooperate(search: SearchRunner, population: PopulationRunner, limits: Limits
 
 def evolve(population: PopulationRunner, request: Request, exchange: Exchange, observe: Observe) -> Status:
     """The mode `evolution`: the population alone, in the caller's thread."""
+
+    def is_unbounded() -> bool:
+        return exchange.upper_bound < UNBOUNDED and not request.task.is_black_box
+
     with in_batches(request) as landscape:
         memetic = population.create(landscape)
         while memetic.reason_to_stop() is None:
-            if exchange.upper_bound < UNBOUNDED and not request.task.is_black_box:
+            if is_unbounded():
                 return Status.UNBOUNDED
             if status := Status.INTERRUPTED if observe() else request.limits.reached():
                 return status
             memetic.step(may_polish=True)
         memetic.finish()
-    return Status.CONVERGED
+    return Status.UNBOUNDED if is_unbounded() else Status.CONVERGED
 
 
 def offer_known_points(request: Request, exchange: Exchange) -> None:

@@ -60,6 +60,15 @@ def test_a_model_without_any_point_is_no_error(whole, real):
     assert alone(problem, 20).x is None
 
 
+def test_the_last_generation_can_show_a_model_to_be_unbounded():
+    problem = Problem()
+    x = problem.variable("x", -1, 1, shape=55)
+    problem.minimize(-1e305 * (2 + x[0]))
+    problem.subject_to(np.sum(x) == 1)
+    result = alone(problem, 1)
+    assert (result.status, result.statistics["generations"]) == ("unbounded", 1)
+
+
 def test_a_seed_repeats():
     first, second = (
         solve_hybrid(facilities()[0], deterministic=True, seed=3, node_limit=2) for _ in range(2)
