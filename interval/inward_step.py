@@ -96,7 +96,10 @@ def _minimize(
     seconds_left: Callable[[], float],
 ) -> Array | None:
     """The columns lie between 0 and `upper`."""
-    import highspy
+    try:
+        import highspy
+    except ImportError:  # The step is only a hint, and no reason to lose a solve.
+        return None
 
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     options = {"output_flag": False, "threads": 1, "solver": "simplex", "simplex_iteration_limit": SLICE}

@@ -1,5 +1,6 @@
 """The population's side of a solve of a large constrained model: evolve, repair, and offer what is proven."""
 
+import logging
 from dataclasses import replace
 from importlib import import_module
 from time import thread_time
@@ -50,8 +51,23 @@ def needs_matheuristic(request: Request) -> bool:
     return len(conditions) >= (1 if is_tight else MANY_CONSTRAINTS)
 
 
+def load_solvers() -> bool:
+    """They give only hints, so a solve can go on without them."""
+    for name in ("highspy", "unopy"):
+        try:
+            import_module(name)
+        except ImportError as error:
+            logging.getLogger("hybrid").warning(
+                "Warning: %s cannot be loaded (%s). The solve goes on, but may find no feasible point. "
+                "Run: pip install --force-reinstall --no-deps %s",
+                *(name, error, name),
+            )
+            return False
+    return True
+
+
 class MatheuristicSearch:
-    """It has the methods of `MemeticSearch`."""
+    """It has the methods of `MemeticSearch`. `load_solvers` comes first, as Uno brings its own OpenMP."""
 
     def __init__(self, request: Request, exchange: Exchange) -> None:
         from evolution.matheuristic.population import Matheuristic, RestartedHeuristics
@@ -71,7 +87,6 @@ class MatheuristicSearch:
         self._interrupts = DeferredInterrupts()
         self._gained_at = 0.0
         self._counts = dict.fromkeys(COUNTS, 0)
-        import_module("unopy")  # It brings the OpenMP that is limited to one thread below.
         self._openmp = import_module("threadpoolctl").ThreadpoolController().select(user_api="openmp")
         rng = np.random.default_rng(request.settings.seed)
         self.population = (Matheuristic if BREEDS else RestartedHeuristics)(

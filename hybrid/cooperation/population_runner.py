@@ -9,7 +9,7 @@ from time import perf_counter, sleep
 from evolution import Landscape
 from hybrid.cooperation.duty_cycle import DutyCycle, PopulationSearch
 from hybrid.cooperation.exchange import Exchange
-from hybrid.cooperation.matheuristic import MatheuristicSearch, needs_matheuristic
+from hybrid.cooperation.matheuristic import MatheuristicSearch, load_solvers, needs_matheuristic
 from hybrid.cooperation.memetic import MemeticSearch
 from hybrid.cooperation.migration import Migration
 from hybrid.cooperation.search_factory import Search
@@ -47,7 +47,7 @@ class PopulationRunner:
         self.memetic: PopulationSearch | None = None
 
     def create(self, landscape: Landscape) -> PopulationSearch:
-        if needs_matheuristic(self._request):
+        if needs_matheuristic(self._request) and load_solvers():
             self.memetic = MatheuristicSearch(self._request, self._exchange)
         else:
             self.memetic = MemeticSearch(self._request, landscape, self._exchange, self._pause)

@@ -69,6 +69,17 @@ def test_the_last_generation_can_show_a_model_to_be_unbounded():
     assert (result.status, result.statistics["generations"]) == ("unbounded", 1)
 
 
+@pytest.mark.parametrize("library", ["highspy", "unopy"])
+def test_without_a_library_the_solve_warns_and_goes_on(library, monkeypatch, caplog):
+    monkeypatch.setitem(sys.modules, library, None)
+    problem = Problem()
+    x = problem.variable("x", -1, 1, shape=55)
+    problem.minimize(np.sum(x))
+    problem.subject_to(x[:10] >= -0.99, np.floor(x[10]) <= 0)
+    assert alone(problem, 1, x0=np.ones(55) - 2 * (np.arange(55) < 10)).x is not None
+    assert f"{library} cannot be loaded" in caplog.text
+
+
 def test_a_seed_repeats():
     first, second = (
         solve_hybrid(facilities()[0], deterministic=True, seed=3, node_limit=2) for _ in range(2)
