@@ -54,7 +54,7 @@ void BranchAndCut::clear(double floor) {
         hand->worker.relaxation.pacer.abandon(), hand->worker.forget_program();
         hand->worker.relaxation.program.set_objective(model_.objective);
     }
-    queue_.clear(), bytes_ = 0, floor_ = floor, at_root_ = false, given_up_at_ = -1;
+    queue_.clear(), bytes_ = 0, floor_ = floor, reached_ = -infinity, at_root_ = false, given_up_at_ = -1;
 }
 
 void BranchAndCut::add(std::span<const Interval> box, double bound) {
@@ -79,6 +79,7 @@ OpenNode BranchAndCut::pop() {
 
 void BranchAndCut::tighten(Point x, double value) {
     if (!(settings_.closing_bound(value) < cutoff())) return;
+    reached_ = lower_bound();
     cutoff_.incumbent = std::move(x), cutoff_.level = settings_.closing_bound(value);
     cutoff_.precision = (value - cutoff()) / std::max(1.0, std::abs(value));
     std::erase_if(queue_, [&](const OpenNode& node) {
@@ -92,12 +93,13 @@ std::size_t BranchAndCut::open_nodes() const {
            std::ranges::count_if(hands_, [](const auto& hand) { return hand->node.has_value(); });
 }
 
-// Whatever was discarded lies above the cutoff of its time, and so above today's.
+// Whatever was discarded lies above the cutoff of its time, and so above today's. A better point takes back
+// nothing that was proven before it: if it lies below that, the caller must see the contradiction.
 double BranchAndCut::lower_bound() const {
     double least = std::min(floor_, queue_.empty() ? infinity : queue_.front().bound);
     for (const auto& hand : hands_)
         if (hand->node) least = std::min(least, hand->node->bound);
-    return std::min(std::max(least, proven_), cutoff());
+    return std::max({std::min(least, cutoff()), proven_, reached_});
 }
 
 void BranchAndCut::for_each_box(const std::function<void(std::span<const Interval>, double)>& visit,

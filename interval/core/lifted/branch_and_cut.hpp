@@ -83,8 +83,9 @@ private:
     std::vector<std::unique_ptr<Hand>> hands_;
     std::vector<OpenNode> queue_;  // a heap, with the least bound on top
     std::size_t bytes_ = 0, peak_nodes_ = 0;
-    double floor_ = infinity;    // the least bound of the boxes that were given up
-    double proven_ = -infinity;  // for all points of interest, at the root
+    double floor_ = infinity;     // the least bound of the boxes that were given up
+    double proven_ = -infinity;   // for the whole domain, at the root
+    double reached_ = -infinity;  // the lower bound before the cutoff last fell
     std::vector<Suggestion> suggestions_;
     std::vector<Point> relaxed_points_;
 

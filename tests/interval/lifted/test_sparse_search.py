@@ -16,7 +16,7 @@ from interval.lifted.portfolio import Portfolio
 from interval.lifted.sparse_search import SparseSearch
 from interval.model.errors import ModelError
 from interval.options import resolve
-from interval.search import BranchAndBound, Program, Setup
+from interval.search import BranchAndBound, Program, ProvenPoint, Setup
 from tests.support.mixed_models import knapsacks
 
 SPARSE = {"mode": "interval", "search": {"route": "sparse"}, "threads": 1}
@@ -162,3 +162,12 @@ def test_rows_that_share_a_long_sum_get_the_sparse_search_alone():
 def test_the_sparse_route_refuses_to_keep_all_minimizers():
     with pytest.raises(ModelError, match="one minimizer"):
         solve_hybrid(diamond(), all_minimizers=True, **SPARSE)
+
+
+@pytest.mark.parametrize("nodes", [1, 40], ids=["of the root", "of the tree"])
+def test_a_point_below_a_proven_bound_does_not_lower_it(nodes):
+    search = SparseSearch(program_of(KNAPSACKS), resolve("auto"), Setup(1e-8))
+    proven = search.advance(60, nodes).lower_bound
+    search.tighten(ProvenPoint(np.zeros(18), proven - 100))
+    step = search.advance(60, 1)
+    assert step.incumbent.value < proven == step.lower_bound
