@@ -9,13 +9,18 @@ namespace interval::lifted {
 namespace {
 
 constexpr std::size_t most_copied_terms = 8;  // a longer sum with several users gets a column
+constexpr int most_expansions = 2;  // so does a long factor of a product in more functions than this
 
 // Writes each node of a program as an affine form of columns. Nodes get columns only on demand, since a
 // convex quadratic form needs none for its products.
 class Lifting {
 public:
     Lifting(const Program& program, Model& model)
-        : source_(program.tape), model_(model), column_(source_.size(), -1), users_(source_.size()) {
+        : source_(program.tape),
+          model_(model),
+          column_(source_.size(), -1),
+          users_(source_.size()),
+          functions_with_(source_.size()) {
         for (int operand : source_.operand) ++users_[operand];
         for (const Function& f : program.functions) ++users_[f.root];
         for (int i = 0; i < source_.variables; ++i) {
@@ -28,6 +33,8 @@ public:
         flatten_sums();
         std::vector<Affine> bodies;
         for (const Function& f : program.functions) bodies.push_back(body(f.root));
+        for (const Affine& form : bodies)
+            for (const Term& term : form.terms) ++functions_with_[term.column];
         std::vector<std::vector<Squares>> squares;
         for (int j = 0; j < program.function_count(); ++j)
             squares.push_back(take_convex_forms(bodies[j], j ? program.functions[j].range.outer : at_most));
@@ -51,6 +58,12 @@ private:
     // Here and in sums_, the terms refer to nodes of the source.
     Affine body(int i) const { return is_copied(i) ? sums_[i] : Affine{{{i, 1}}, 0}; }
 
+    Affine factor(int product, int edge) const {
+        const int i = source_.operand[edge];
+        const bool is_long = sums_[i].terms.size() > most_copied_terms;
+        return is_long && functions_with_[product] > most_expansions ? Affine{{{i, 1}}, 0} : body(i);
+    }
+
     void flatten_sums() {
         sums_.resize(source_.size());
         for (int i = source_.variables; i < source_.size(); ++i) {
@@ -67,19 +80,19 @@ private:
 
     // Takes out of a body each group of products that is convex, or concave, as its range would have it.
     std::vector<Squares> take_convex_forms(Affine& form, Interval range) {
-        const bool capped = range.hi()<infinity, floored = range.lo()> - infinity;
+        const bool capped = std::isfinite(range.hi()), floored = std::isfinite(range.lo());
+        if (capped == floored) return {};
         std::vector<Product> found;
         for (const auto& [i, weight] : form.terms) {
             const Node& node = source_.nodes[i];
             if (node.op != Op::multiply && node.op != Op::square) continue;
-            found.push_back(
-                {i, weight, body(source_.operand[node.first]), body(source_.operand[node.last - 1])});
+            found.push_back({i, weight, factor(i, node.first), factor(i, node.last - 1)});
         }
         std::vector<Squares> forms;
         for (const std::vector<Product>& group : connected_groups(std::move(found))) {
             const auto is_square = [&](const Product& p) { return source_.nodes[p.node].op == Op::square; };
-            if (capped == floored || std::ranges::all_of(group, is_square)) continue;
-            auto squares = as_squares(group, capped ? 1 : -1);
+            if (std::ranges::all_of(group, is_square)) continue;
+            auto squares = as_squares(group, capped ? 1 : -1, spare_entries_);
             if (!squares) continue;
             forms.push_back(std::move(*squares));
             for (const Product& p : group) taken_.push_back(p.node);
@@ -219,7 +232,8 @@ private:
 
     const Tape& source_;
     Model& model_;
-    std::vector<int> column_, users_, taken_;
+    std::vector<int> column_, users_, functions_with_, taken_;
+    std::int64_t spare_entries_ = spare_entries_per_model;
     std::vector<Affine> sums_;
     Sum sum_;
 };

@@ -20,6 +20,19 @@ struct Form {
     std::vector<std::vector<Term>> neighbours;  // the rest of each row, by position in `columns`
 };
 
+struct Size {
+    std::int64_t terms = 0, entries = 0;  // of the factors, and once they are multiplied out
+};
+
+Size size_of(std::span<const Product> products) {
+    Size size;
+    for (const Product& p : products) {
+        size.terms += std::ssize(p.left.terms) + std::ssize(p.right.terms);
+        size.entries += std::ssize(p.left.terms) * std::ssize(p.right.terms);
+    }
+    return size;
+}
+
 Form multiply_out(std::span<const Product> products, int sign, Sum& rest) {
     Form form;
     std::unordered_map<int, int> position;
@@ -73,13 +86,8 @@ std::vector<std::vector<Product>> connected_groups(std::vector<Product> products
 // Each step subtracts d (x_k + l'x)^2 from the form, in intervals, for doubles d and l that nearly empty row
 // k. An entry e that is left over is then covered by |2 e x_i x_k| <= |e| (x_i^2 + x_k^2).
 static std::optional<Squares> factor(std::span<const Product> products, int sign, double reserve) {
-    std::int64_t terms = 0, entries = 0;
-    for (const Product& p : products) {
-        terms += std::ssize(p.left.terms) + std::ssize(p.right.terms);
-        entries += std::ssize(p.left.terms) * std::ssize(p.right.terms);
-    }
+    auto [terms, entries] = size_of(products);
     const std::int64_t most_entries = free_work + entries_per_term * terms;
-    if (entries > most_entries) return std::nullopt;
     std::int64_t work = free_work + work_per_term * terms;
 
     Sum sum;
@@ -138,7 +146,11 @@ static std::optional<Squares> factor(std::span<const Product> products, int sign
 
 // A definite form can spare a little of its diagonal. What is left over is then never negative, and so does
 // no harm where a variable is unbounded.
-std::optional<Squares> as_squares(std::span<const Product> products, int sign) {
+std::optional<Squares> as_squares(std::span<const Product> products, int sign, std::int64_t& spare_entries) {
+    const auto [terms, entries] = size_of(products);
+    const std::int64_t beyond = std::max<std::int64_t>(0, entries - entries_per_term * terms);
+    if (beyond > std::min(free_work, spare_entries)) return std::nullopt;
+    spare_entries -= beyond;
     auto squares = factor(products, sign, noise / 10);
     return squares ? squares : factor(products, sign, 0);
 }

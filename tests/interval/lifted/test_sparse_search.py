@@ -171,3 +171,23 @@ def test_a_point_below_a_proven_bound_does_not_lower_it(nodes):
     search.tighten(ProvenPoint(np.zeros(18), proven - 100))
     step = search.advance(60, 1)
     assert step.incumbent.value < proven == step.lower_bound
+
+
+def test_a_product_of_long_sums_is_not_multiplied_out_in_each_row():
+    n, problem = 1500, Problem()
+    x = problem.variable("x", 1, 2, shape=n)
+    product = np.sum(x[1:]) * np.sum(x[:40])
+    problem.minimize(np.sum(x))
+    problem.subject_to([x[i] + product <= 50 * n + i for i in range(n)])
+    encloses(solve_hybrid(problem, **SPARSE), n, slack=0)
+
+
+def test_long_products_leave_a_later_convex_form_its_squares():
+    """They use up the model's allowance for multiplying out, which the last form does not need."""
+    n, count, problem = 200, 40, Problem()
+    x, rng = problem.variable("x", -1, 1, shape=n), np.random.default_rng(2)
+    problem.minimize(x[0])
+    problem.subject_to([(a @ x) * (b @ x) <= 9 for a, b in rng.normal(size=(count, 2, n))])
+    problem.subject_to(x[0] ** 2 + x[0] * x[1] + x[1] ** 2 <= 1)
+    nodes = _core.BranchAndCut(program_of(problem).core, _core.Settings()).describe_root()[0]
+    assert [node[0] for node in nodes].count("mul") == count
