@@ -106,7 +106,7 @@ void BranchAndCut::for_each_box(const std::function<void(std::span<const Interva
                                 std::size_t count) const {
     Ranges box;
     const auto show = [&](const OpenNode& node) {
-        if (count == 0) return;
+        if (count == 0 || proven_ >= cutoff()) return;
         box.assign(root_->box.begin(), root_->box.begin() + model_.variables());
         if (node.restrict(box)) visit(box, std::max(node.bound, proven_)), --count;
     };

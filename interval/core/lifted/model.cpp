@@ -1,6 +1,6 @@
 #include "lifted/model.hpp"
 
-#include <optional>
+#include <stdexcept>
 
 #include "lifted/quadratic_form.hpp"
 #include "tape/rules.hpp"
@@ -240,7 +240,10 @@ private:
 
 }  // namespace
 
-Model::Model(const Program& program) : tape(program.dimension()) { Lifting(program, *this); }
+Model::Model(const Program& program) : tape(program.dimension()) {
+    if (program.tape.rows) throw std::invalid_argument("a sum over rows of data cannot be lifted");
+    Lifting(program, *this);
+}
 
 bool Model::has_whole_values(std::span<const Term> terms) const {
     return std::ranges::all_of(terms,

@@ -141,6 +141,14 @@ def test_a_checkpoint_passes_between_the_searches(tmp_path, first, second):
     assert (resumed.status, resumed.fun) == ("optimal", LEAST)
 
 
+def test_the_checkpoint_of_an_infeasible_model_opens(tmp_path):
+    problem = diamond()
+    x = problem.integer("n", 0, 9, shape=2)
+    problem.subject_to([x[0] + x[1] == 3, x[0] - x[1] == 0])
+    for _ in range(2):
+        assert solve_hybrid(problem, checkpoint=tmp_path / "saved", **SPARSE).status == "infeasible"
+
+
 def test_the_memory_limit_leaves_a_true_bound():
     search = SparseSearch(program_of(KNAPSACKS), resolve("auto"), Setup(1e-8, memory_limit=3000))
     step = search.advance(60, 10**9)
