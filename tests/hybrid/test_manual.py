@@ -16,6 +16,7 @@ from tests.support.command import ROOT, hybrid
         "evolution.md",
         "models.md",
         "formats.md",
+        "sparse-search.md",
         "integers.md",
         "methods.md",
         "../README.md",
