@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "arithmetic/elementary.hpp"
 #include "branch/bisector.hpp"
 #include "least_squares/levenberg_marquardt.hpp"
 #include "least_squares/split_scores.hpp"
@@ -10,6 +11,8 @@ namespace interval {
 namespace {
 
 constexpr int longest_wait = 20;  // of the local solver, as a multiple of its last run's effort
+// The rivals of a fit get a few milliseconds. One costs about so many passes over the data.
+constexpr std::int64_t most_rivals = 24, rivals_effort = 3'000'000, rival_passes = 200;
 // A range of one sign whose ends differ by this factor is split at their geometric mean.
 constexpr double wide_ratio = 4;
 // Splitting nonlinear parameters is of no more use once they account for this share of what the bound lacks.
@@ -22,6 +25,7 @@ public:
     LocalFits(const SumOfSquares& model, const Point& start, const double& to_beat, Context& context,
               Examiner& examiner)
         : Finder(context, examiner),
+          model_(model),
           start_(start),
           to_beat_(to_beat),
           solver_(model.residuals, context.program.variables, context.effort) {}
@@ -47,14 +51,35 @@ public:
 private:
     void descend(double to_beat) {
         clamp_to_domain(context_.program, point_);
-        if (solver_.minimize(point_, to_beat) < infinity) examiner_.submit(point_);
+        const double known = examiner_.upper_bound(), squares = solver_.minimize(point_, to_beat);
+        if (squares < infinity) examiner_.submit(point_);
+        if (examiner_.upper_bound() < known && squares < rivalled_ / 2) try_rivals(squares);
         polished_ = examiner_.upper_bound();
     }
 
+    // Tiny residuals close an absolute gap at once, even in the wrong valley. So a much better fit meets a
+    // few other starts before the search can end.
+    void try_rivals(double squares) {
+        const Box domain = context_.program.domain();
+        const std::int64_t last = context_.effort.spent() + rivals_effort;
+        const std::int64_t pass = count_rows(model_.residuals) * model_.residuals[0].program.tape.cost();
+        for (int k = 0; k < most_rivals && context_.effort.spent() + rival_passes * pass < last; ++k) {
+            context_.set_at_random(point_, domain.x);
+            for (std::size_t p = 0; p < point_.size(); ++p)
+                if (const Interval x = domain.x[p]; x.lo() > 0 && x.is_bounded())  // by orders of magnitude
+                    point_[p] = x.clamp(std::exp(context_.uniform(log(x))));
+            clamp_to_domain(context_.program, point_);
+            if (const double found = solver_.minimize(point_, squares); found < squares / 2)
+                examiner_.submit(point_), squares = found;
+        }
+        rivalled_ = squares;
+    }
+
+    const SumOfSquares& model_;
     const Point& start_;
     const double& to_beat_;
     LevenbergMarquardt solver_;
-    double polished_ = infinity;
+    double polished_ = infinity, rivalled_ = infinity;
     std::int64_t due_ = 0, failures_ = 0;
 };
 

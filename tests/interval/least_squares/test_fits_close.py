@@ -160,3 +160,16 @@ def test_other_models_are_searched_as_without_the_option(objective):
     on, off = (solved(objective, [(-3, 3)] * 4, search={"least_squares": flag}) for flag in (True, False))
     assert "least_squares" not in on.statistics
     assert (on.nodes, on.lower_bound) == (off.nodes, off.lower_bound)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_absolute_gap_does_not_settle_for_a_valley_at_a_bound(seed):
+    """With the terms in the other order, a height meets its bound, and the sum is still tiny."""
+    y = 1e-4 * (np.exp(-T) + 3 * np.exp(-3 * T))
+    bounds = [(1e-5, 1e-3), (0.1, 10), (1.2e-4, 1e-3), (0.1, 10)]
+
+    def squares(p):
+        return np.sum((p[0] * np.exp(-p[1] * T) + p[2] * np.exp(-p[3] * T) - y) ** 2)
+
+    result = solve_hybrid(squares, bounds, mode="interval", seed=seed)
+    assert np.allclose(result.x, [1e-4, 1, 3e-4, 3], rtol=1e-6)
