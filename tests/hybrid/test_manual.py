@@ -22,6 +22,7 @@ from tests.support.command import ROOT, hybrid
         "../README.md",
         "structure.md",
         "certificates.md",
+        "fits.md",
     ],
 )
 @pytest.mark.usefixtures("command_on_path")
@@ -29,13 +30,15 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     blocks, names = (
-        re.findall(r"^```(python|sh|toml|minibex|py)\n(.*?)^```", text, re.DOTALL | re.MULTILINE),
+        re.findall(r"^```(python|sh|toml|minibex|py|csv)\n(.*?)^```", text, re.DOTALL | re.MULTILINE),
         {},
     )
     assert blocks
     for language, code in blocks:
         if language == "python":
             exec(compile(code, page, "exec"), names)
+        elif language == "csv":  # the text before it gives its name
+            (tmp_path / re.findall(r"`(\S+\.csv)`", text[: text.index(code)])[-1]).write_text(code)
         elif language != "sh":  # a file, which its first line names
             (tmp_path / code.split()[1]).write_text(code)
         else:
