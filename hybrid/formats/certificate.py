@@ -73,7 +73,13 @@ def _lines(path: Path) -> Generator[tuple[int, Any], None, None]:
                 number += 1
     except (EOFError, OSError, RecursionError, ValueError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or getattr(error, "msg", error)
-        refusal = ModelError(f"{path}:{number}: cannot be read ({cause}). Is it a whole certificate?")
+        is_encoded = isinstance(error, UnicodeDecodeError) or b"\0" in line
+        advice = (
+            "A certificate is UTF-8 text, plain or packed with gzip."
+            if is_encoded
+            else "Is it a whole certificate?"
+        )
+        refusal = ModelError(f"{path}:{number}: cannot be read ({cause}). {advice}")
         raise (
             wrapping_error(path, line[:SEARCHED].decode("utf-8-sig", "replace"), refusal, number) or refusal
         ) from None

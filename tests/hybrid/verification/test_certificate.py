@@ -162,6 +162,13 @@ def test_a_wrapping_is_named(check, lines, before, after, complaint):
     assert complaint in answer.output
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le"])
+def test_another_encoding_is_told_the_right_one(check, lines, encoding):
+    answer = check(text_of(lines).decode().encode(encoding))
+    assert answer.exit_code == 2
+    assert "is UTF-8 text" in answer.output
+
+
 def test_a_file_saved_on_windows_is_read(check, lines):
     assert check(b"\xef\xbb\xbf" + text_of(lines).replace(b"\n", b"\r\n") + b"\r\n").exit_code == 0
 
