@@ -100,7 +100,9 @@ def _options_of(table: Any, prefix: str) -> Iterator[tuple[str, Option]]:
 def _values(hint: Any) -> str:
     """Empty for an object that no text can stand for, such as a toolbox."""
     if get_origin(hint) is UnionType:
-        return " or ".join(filter(None, (_values(each) for each in get_args(hint) if each is not NoneType)))
+        # Beside a file's name, true is for campaigns, which name their files themselves.
+        left_out = (NoneType, bool) if str in get_args(hint) else (NoneType,)
+        return " or ".join(filter(None, (_values(each) for each in get_args(hint) if each not in left_out)))
     if get_origin(hint) is tuple:
         return f"a list of: {_values(get_args(hint)[0])}"
     if isinstance(hint, type) and issubclass(hint, Enum):

@@ -206,6 +206,11 @@ def test_it_is_an_ampl_option(tmp_path, monkeypatch):
     assert "lies in [3.99999" in hybrid("verify", "model.nl", "proof.jsonl").output
 
 
+def test_ampl_lists_it_as_taking_text():
+    (line,) = [line for line in hybrid("-=").output.splitlines() if line.startswith("certificate ")]
+    assert line.endswith("for hybrid verify. (text)")
+
+
 @pytest.mark.parametrize("clock", ["wall", "cpu"])
 def test_a_campaign_writes_one_beside_each_result(tmp_path, clock):
     file, out = tmp_path / "study.toml", tmp_path / "out"
