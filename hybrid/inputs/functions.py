@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from interval import Interval
-from interval.least_squares.array_model import traced_with_arrays
 from interval.model import build
 from interval.model.bounds import bounded_variable
 from interval.model.domains import require_defined
@@ -88,6 +87,9 @@ class Functions:
 
     def traced(self) -> Model:
         if self.keeps_arrays:
+            # It brings in presolve, which the check of a certificate must not load.
+            from interval.least_squares.array_model import traced_with_arrays
+
             plain = replace(self, keeps_arrays=False)
             return traced_with_arrays(plain.traced, self.variables, bool(self.requirements))
         x = [Term(build.variable(index)) for index in range(len(self.variables))]

@@ -6,6 +6,8 @@ import gzip
 import io
 import json
 import math
+import subprocess
+import sys
 import tokenize
 from dataclasses import replace
 from fractions import Fraction
@@ -251,6 +253,16 @@ def test_no_tolerance_widens_a_hard_constraint(tmp_path):
 def test_python_names_a_missing_file(tmp_path):
     with pytest.raises(ModelError, match=r"absent\.jsonl.*No such file"):
         verify("keane:2", tmp_path / "absent.jsonl")
+
+
+def test_a_check_loads_nothing_of_the_solver(tmp_path):
+    solve_hybrid(lambda x: x[0] ** 2, [(1, 2)], certificate=(path := tmp_path / "proof.jsonl"))
+    call = "hybrid.verify(lambda x: x[0] ** 2, sys.argv[1], [(1, 2)])"
+    script = f"import sys, hybrid; assert {call}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script, path], text=True).split()
+    solver = ("evolution", "hybrid.certification", "interval.presolve", "interval.program", "interval.search")
+    assert "hybrid.verification.proof" in loaded
+    assert not [name for name in loaded if name.startswith(solver)]
 
 
 def test_the_checker_stays_under_a_thousand_lines_of_code():
