@@ -35,6 +35,8 @@ STOPS = [(run_out_of_time, "time_limit"), (press_ctrl_c, "interrupted"), (run_ou
 
 @pytest.mark.parametrize(("stop", "status"), STOPS[:2])
 def test_a_stop_ends_the_tracing_of_an_endless_function(clock, stop, status, tmp_path):
+    clock[0] = 1e3 * (stop is run_out_of_time)  # The tracer would give the function a copy of the clock.
+
     def endless(x):
         stop(clock)
         while True:
