@@ -208,6 +208,7 @@ def _face_model(model: Model, level: float, index: int, maximize: bool) -> Model
         return ArrayModel.of(compact, lambda: _face_model(replace(model), level, index, maximize))
     assert model.objective is not None
     within = build.relate(model.objective, ">=" if model.maximize else "<=", build.constant(level))
+    within = replace(within, is_hard=True)  # eps_ineq widens the user's constraints, and not the level
     return Model(model.variables, build.variable(index), (*model.constraints, within), maximize)
 
 

@@ -107,3 +107,11 @@ def test_a_decay_gets_its_profile_interval():
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         hybrid.ranges(valleys, SQUARE, **arguments)
+
+
+def test_eps_ineq_widens_the_constraints_and_not_the_level():
+    found = hybrid.ranges(
+        lambda x: x @ x, SQUARE, level=1, constraints=lambda x: x[0] <= 0, eps_ineq=0.5, mode="interval"
+    )
+    assert found.status == "optimal"
+    assert np.allclose(found.box, [[-1, 0.5], [-1, 1]], rtol=0, atol=2e-6)
