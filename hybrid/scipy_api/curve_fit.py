@@ -46,7 +46,11 @@ def curve_fit(
     def residuals(parameters: Any) -> Any:
         return weigh(f(x, *parameters) - y)
 
-    slopes = (lambda p: weigh(np.asarray(jac(x, *p), dtype=float).T).T) if callable(jac) else None
+    def jacobian(parameters: Array) -> Any:
+        given = np.asarray(jac(x, *parameters), dtype=float)
+        return weigh(given if options.get("col_deriv") else given.T).T
+
+    slopes = jacobian if callable(jac) else None
     fit = Fit(residuals, start, sides, slopes, options.pop("loss", "linear"), options.pop("f_scale", 1.0))
     with np.errstate(over="ignore"):
         size = float(np.sum(weigh(y) ** 2))

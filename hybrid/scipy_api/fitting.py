@@ -3,7 +3,7 @@
 import inspect
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from hybrid.scipy_api.losses import total_loss
 from hybrid.scipy_api.minimize import on_each_better_point
 from hybrid.solve import solve_hybrid
 from interval.model.errors import ModelError, TraceError
+from interval.model.limits import NODES
 from interval.model.tracing.arrays import wrapped
 from interval.search import Array
 
@@ -23,6 +24,10 @@ TIME_LIMIT, UNBOUNDED_TIME_LIMIT = 60.0, 5.0
 # The absolute gap, as a share of the data's sum of squares. It is far above what rounding leaves open where
 # the residuals are so small that the relative gap is out of reach.
 FLOOR = 1e-18
+# Data with a large offset, such as times since 1970, can have all their signal below that floor. So the
+# search runs again while the gap is far above each of these: a share of the value, a multiple of the rounding
+# error at the best point, and a least share of the data's sum of squares.
+VALUE_SHARE, ROUNDING_MARGIN, LEAST_FLOOR, FAR_ABOVE = 1e-4, 100, 1e-24, 10
 # These only steer SciPy's own methods.
 LOCAL_OPTIONS = {
     *("method", "ftol", "xtol", "gtol", "x_scale", "diff_step", "tr_solver", "tr_options", "jac_sparsity"),
@@ -93,9 +98,13 @@ def best_fit(fit: Fit, factor: float, data_squares: float, options: dict[str, An
     refusal = None
     try:
         result = solve_hybrid(objective, **keywords)
-    except TraceError as error:
+    except ModelError as error:
+        if not isinstance(error, TraceError) and NODES.what not in str(error):
+            raise
         refusal, keywords["mode"] = error, "evolution"
-        result = solve_hybrid(objective, **keywords)
+        result = solve_hybrid(lambda x: objective(np.asarray(x, dtype=float)), **keywords)
+    if "eps_abs" not in options:
+        result = _below_the_floor(objective, result, keywords)
 
     is_proven = result.status is Status.OPTIMAL
     # SciPy knows neither constraints nor integers. Otherwise no unproven fit is worse than its own.
@@ -115,6 +124,25 @@ def best_fit(fit: Fit, factor: float, data_squares: float, options: dict[str, An
         best.message = f"This fit is not proven to be the best: {why}"
         warnings.warn(best.message, optimize.OptimizeWarning, stacklevel=3)
     return result, best
+
+
+def _below_the_floor(objective: Callable[[Any], Any], result: Result, keywords: dict[str, Any]) -> Result:
+    """Solves again with a lower `eps_abs`, for as long as that alone has closed the gap."""
+    least, seconds = keywords["eps_abs"] * (LEAST_FLOOR / FLOOR), keywords["time_limit"]
+    while result.status is Status.OPTIMAL and result.x is not None:
+        with np.errstate(all="ignore"):
+            rounding = abs(result.upper_bound - float(objective(result.x.copy())))
+        share = max(VALUE_SHARE, result.settings.eps_obj)
+        floor = max(least, share * abs(result.fun), ROUNDING_MARGIN * rounding)
+        if not min(result.gap, result.upper_bound) > FAR_ABOVE * floor:
+            break
+        seconds = seconds and max(seconds - result.seconds, 1e-3)
+        # A checkpoint belongs to one tolerance.
+        keywords = dict(keywords, eps_abs=floor, x0=result.x, time_limit=seconds, checkpoint=None)
+        if (again := solve_hybrid(objective, **keywords)).x is None:
+            return replace(result, status=again.status, success=False, message=again.message)
+        result = again
+    return result
 
 
 def read_bounds(bounds: Any, count: int) -> Array:
@@ -159,7 +187,7 @@ def _keywords(options: dict[str, Any]) -> dict[str, Any]:
     return {"progress": bool(options.get("verbose"))} | keywords
 
 
-def _why_unproven(fit: Fit, result: Result, refusal: TraceError | None) -> str:
+def _why_unproven(fit: Fit, result: Result, refusal: ModelError | None) -> str:
     if refusal is not None:
         return f"the function cannot be traced. {refusal}"
     if free := np.flatnonzero(~np.isfinite(fit.bounds).all(axis=1)).tolist():

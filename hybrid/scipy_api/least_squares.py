@@ -52,6 +52,7 @@ def least_squares(
     check_start("x0", start, sides)
     slopes = (lambda x: jac(x, *args, **named)) if callable(jac) else None
     fit = Fit(residuals, start, sides, slopes, loss, f_scale)
+    _check_residuals(fit)
     size = 0.0 if options.get("eps_abs") is not None else _data_squares(fit)
     result, best = best_fit(fit, 0.5, size, options | {"verbose": verbose, "callback": callback})
     best.update(
@@ -63,8 +64,7 @@ def least_squares(
     return best
 
 
-def _data_squares(fit: Fit) -> float:
-    """The data are hidden in the function. What the parameters add to a local fit is about their size."""
+def _check_residuals(fit: Fit) -> None:
     first = fit.at(fit.start)
     if first.ndim != 1:
         raise ModelError(f"fun must return a 1-D array of residuals, not one of the shape {first.shape}.")
@@ -73,6 +73,10 @@ def _data_squares(fit: Fit) -> float:
             f"residual {wrong[0]} is {first[wrong[0]]} at x0, so the residuals are not finite in the initial "
             "point. Look for a NaN or an infinity in the data, or choose another x0."
         )
+
+
+def _data_squares(fit: Fit) -> float:
+    """The data are hidden in the function. What the parameters add to a local fit is about their size."""
     local = Fit(fit.residuals, fit.start, fit.bounds)
     x = fit.start if (found := local.descend(fit.start, max_nfev=SIZING_STEPS)) is None else found.x
     with np.errstate(over="ignore"):

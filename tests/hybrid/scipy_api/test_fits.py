@@ -5,6 +5,8 @@ import pytest
 from scipy import optimize, special
 
 import hybrid
+from interval.model.limits import Limit
+from interval.model.tracing import arrays
 
 T = np.linspace(0, 4, 30)
 NOISE = 0.05 * np.cos(7 * T**2)
@@ -161,3 +163,52 @@ def test_bad_input_is_named(changes, message):
 def test_a_nan_behind_the_residuals_is_named():
     with pytest.raises(ValueError, match="residual 1 is nan at x0"):
         hybrid.least_squares(lambda p: p[0] - np.array([1, np.nan]), [0], bounds=(-5, 5))
+
+
+@pytest.mark.parametrize("trend", [1.7e9 + 0 * T, 1e9 * (1 + T)], ids=["offset", "drift"])
+def test_large_data_do_not_hide_their_signal_below_the_tolerance(trend, tmp_path):
+    best, _, info, *_ = hybrid.curve_fit(
+        lambda t, scale, frequency: scale * trend + np.sin(frequency * t),
+        T,
+        trend + np.sin(7.3 * T) + NOISE,
+        p0=[1, 1],
+        bounds=([0, 0], [2, 10]),
+        full_output=True,
+        mode="interval",
+        checkpoint=tmp_path / "fit.checkpoint",
+    )
+    assert best[1] == pytest.approx(7.3, abs=0.01)
+    assert info["result"].status == "optimal"
+    assert info["result"].gap < 0.5 * np.sum(NOISE**2)
+
+
+def test_a_far_start_does_not_loosen_the_tolerance():
+    fit = hybrid.least_squares(
+        lambda p: p[0] + np.sin(p[1] * T) - np.sin(7.3 * T),
+        [5e9, 1],
+        bounds=([-1e10, 0], [1e10, 10]),
+        mode="interval",
+    )
+    assert fit.outcome == "optimal"
+    assert fit.x == pytest.approx([0, 7.3], abs=1e-3)
+
+
+def test_a_jacobian_may_come_by_columns():
+    arguments = {"jac": lambda t, a, b: np.array([t, t**2]), "col_deriv": True}
+    ours, theirs = (
+        each.curve_fit(lambda t, a, b: a * t + b * t**2, T, Y, **arguments) for each in (hybrid, optimize)
+    )
+    assert np.allclose(ours[1], theirs[1], rtol=1e-6, atol=0)
+
+
+def test_a_nan_is_named_whatever_the_tolerance():
+    with pytest.raises(hybrid.ModelError, match="residual 1 is nan"):
+        hybrid.least_squares(lambda p: p - np.array([1, np.nan]), [0, 0], bounds=(-5, 5), eps_abs=1e-9)
+
+
+def test_a_fit_that_is_too_large_to_trace_comes_with_a_warning(monkeypatch):
+    monkeypatch.setattr(arrays, "NODES", Limit(20, "operations in a model"))
+    arguments = {"bounds": BOUNDS, "loss": "soft_l1"}
+    with pytest.warns(optimize.OptimizeWarning, match="cannot be traced.*over the limit"):
+        best, _ = hybrid.curve_fit(decay, T, Y, evolution={"generations": 3}, **arguments)
+    assert np.allclose(best, optimize.curve_fit(decay, T, Y, **arguments, **TIGHT)[0], rtol=1e-5)
