@@ -12,7 +12,7 @@ from hybrid.inputs.functions import Functions, read_start
 from hybrid.inputs.load import gather, model_or_black_box
 from hybrid.options import Mode, Settings
 from hybrid.result import Status
-from interval.least_squares.array_model import compact_form
+from interval.least_squares.array_model import ArrayModel, compact_form
 from interval.model import build
 from interval.model.errors import ModelError
 from interval.model.model import Model
@@ -89,6 +89,8 @@ def read_task(problem: Any, settings: Settings, *, x0: Any = None, **statement: 
     if is_evolution and isinstance(found, Functions) and any(each.is_strict for each in comparisons):
         with suppress(ModelError):
             former = BlackBox(found, settings.eps_eq)
+    if settings.certificate and isinstance(source, ArrayModel):
+        source.expand()  # Too many data then fail before the solve, and not after it.
     start = source.start if x0 is None else read_start(x0, len(source.variables))
     point = None if start is None else np.array(start, dtype=float)
     return Task(source, point, comparisons=tuple(comparisons), former=former)

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from interval.least_squares.bound import MOST_VARIABLES
+from interval.least_squares.blocks import Block
+from interval.least_squares.bound import MOST_VARIABLES, is_plain_fit
 from interval.least_squares.row_tracing import RowTracer
 from interval.model.errors import ModelError
 from interval.model.expression import walk
@@ -13,8 +14,8 @@ from interval.model.tracing.long_arrays import with_row_tracer
 from interval.options import Route, SearchOptions
 from interval.presolve.flat import FlatModel, as_written
 
-# Arrays from this length on stay arrays. Relaxations need the plain graph, and constraints need those, so a
-# model that has constraints keeps it for as long as it is bearable.
+# Arrays from this length on stay arrays. Relaxations need the plain graph, and constraints and other terms
+# need those, so a model that has any keeps it for as long as it is bearable.
 LEAST_ROWS, LEAST_CONSTRAINED_ROWS = 1_000, 20_000
 
 
@@ -42,10 +43,14 @@ class ArrayModel(Model):
     def __getattr__(self, name: str) -> Any:
         if name not in ("objective", "constraints"):
             raise AttributeError(name)
+        self.expand()
+        return getattr(self, name)
+
+    def expand(self) -> None:
+        """Makes the plain graph now."""
         plain = self._expand()
         object.__setattr__(self, "objective", plain.objective)
         object.__setattr__(self, "constraints", plain.constraints)
-        return getattr(plain, name)
 
     def flat(self, eps_eq: float, eps_ineq: float) -> FlatModel:
         (block,) = (node.value for node in walk(self.compact.roots) if node.op == "rows")
@@ -79,7 +84,11 @@ def traced_with_arrays(
         if not tracer.has_met_data:
             return model
         if _has_one_sum(model):
-            return ArrayModel.of(model, trace)
+            arrays = ArrayModel.of(model, trace)
+            flat = arrays.flat(0.0, 0.0)
+            assert isinstance(flat.rows, Block)
+            if len(flat.rows.lower) >= LEAST_CONSTRAINED_ROWS or is_plain_fit(flat):
+                return arrays
     return trace()
 
 

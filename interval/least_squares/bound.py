@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from interval import _core
 from interval.least_squares.blocks import Block, compile_functions, gather_blocks
 from interval.least_squares.recognition import largest_sum, outer_model, sum_over_rows
@@ -25,11 +27,13 @@ FEW_NODES, MOST_REPETITION = 20_000, 10
 DOMINANT_SHARE = 0.75
 # Any other needs this many residuals for each parameter. Fewer are mostly the even powers of a polynomial.
 RESIDUALS_PER_PARAMETER = 5
+# An objective that does not fall along these sums is taken to grow with the sum.
+TRIED_SUMS = np.geomspace(1e-20, 1e20, 81)
 
 
 @dataclass(frozen=True, slots=True)
 class SquaresBound:
-    """`is_dominant`: there is little else in the model. `is_alone`: no constraint or other term at all."""
+    """`is_dominant`: there is little else in the model. `is_alone`: it only asks for the least sum."""
 
     core: _core.SumOfSquares
     is_dominant: bool
@@ -40,8 +44,12 @@ class SquaresBound:
     def join(self, settings: _core.Settings) -> None:
         """Adds the bound and its local solver to a search. What they outdo then runs only as it pays."""
         self.core.join(settings)
-        if not self.has_plain_graph:  # no other contractor can look into a sum over rows
-            settings.contractors, settings.optional_contractors = [], []
+        if not self.has_plain_graph:
+            # The other parts cannot look into a sum over rows. Its gradient bounds it from above, and follows
+            # it where it trades off against other terms.
+            settings.contractors = []
+            settings.optional_contractors = [] if self.is_alone else ["monotonicity", "mean-value"]
+            settings.finders = [each for each in settings.finders if each != "inner-hc4"]
         usual = settings.contractors
         kept = [] if self.is_alone else usual[:1] if self.is_dominant else usual
         settings.contractors = [*kept[:1], "least-squares", *kept[1:]]
@@ -105,8 +113,19 @@ def compile_bound(outer: FlatModel, blocks: Sequence[Block], is_dominant: bool) 
     return SquaresBound(core, is_dominant, _is_alone(outer), statistics)
 
 
+def is_plain_fit(model: FlatModel) -> bool:
+    """Of a model that has its residuals as a block."""
+    return _is_alone(outer_model(model, sum_over_rows(model)))
+
+
 def _is_alone(outer: FlatModel) -> bool:
-    return not outer.conditions and min(outer.graph.reach(outer.roots)) == len(outer.variables) - 1
+    """Whether the model only asks for the least sum. That steers the search, and no bound rests on it."""
+    if outer.conditions or min(outer.graph.reach(outer.roots)) != len(outer.variables) - 1:
+        return False
+    points = np.outer(TRIED_SUMS, np.ones(len(outer.variables)))
+    values = outer.compile().estimate(points)[:, 0]
+    values = values[~np.isnan(values)]
+    return bool((values[:-1] <= values[1:]).all())
 
 
 def _order(variables: int, rows: int) -> int:

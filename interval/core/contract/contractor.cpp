@@ -58,11 +58,11 @@ ContractorPtr make_contractor(std::string_view name, Context& context) {
     const auto shaving = [&](std::string_view refuter, Shaving::Kind kind) {
         return std::make_unique<Shaving>(context, make_contractor(refuter, context), kind);
     };
-    if (context.program.tape.rows)
-        throw std::invalid_argument("only least-squares contracts a sum over rows");
     if (name == "natural") return std::make_unique<Natural>(context);
     if (name == "mean-value") return std::make_unique<MeanValue>(context);
     if (name == "monotonicity") return std::make_unique<Monotonicity>(context);
+    // Those above need only values and gradients. The others read the nodes.
+    if (context.program.tape.rows) throw std::invalid_argument("this contractor cannot read a sum over rows");
     if (name == "second-order") return std::make_unique<SecondOrder>(context);
     if (name == "hc4") return std::make_unique<SharedHc4>(context);
     if (name == "jumps") return std::make_unique<Jumps>(context);

@@ -14,7 +14,9 @@ from hybrid.options import Settings
 from hybrid.solve import run
 from interval.least_squares import array_model
 from interval.least_squares.array_model import ArrayModel
+from interval.model.limits import Limit
 from interval.model.model import Model
+from interval.model.tracing import arrays
 from interval.search import Program
 from tests.support import oracle
 
@@ -171,3 +173,28 @@ def test_more_points_than_a_plain_graph_may_hold():
     y = 1 + 2 * t + np.cos(1e3 * t)
     best, _ = hybrid.curve_fit(lambda x, a, b: a * x + b, t, y, sigma=np.full_like(t, 2), mode="interval")
     assert np.allclose(best, np.polyfit(t, y, 1), rtol=1e-9)
+
+
+@pytest.mark.parametrize("objective", [lambda p: squares(p) + 0.1 * p @ p, lambda p: -squares(p)])
+def test_only_a_plain_fit_gives_up_a_bearable_graph(objective, monkeypatch):
+    monkeypatch.setattr(array_model, "LEAST_CONSTRAINED_ROWS", 100)
+    assert type(source(objective)) is Model
+    assert type(source(lambda p: -np.exp(-squares(p)))) is ArrayModel
+
+
+def test_a_sum_over_arrays_is_bounded_from_above():
+    found = hybrid.solve_hybrid(squares, BOUNDS, maximize=True, mode="interval", node_limit=300)
+    assert found.status == "optimal"
+    assert found.upper_bound == pytest.approx(np.sum((11 - Y) ** 2), rel=1e-7)
+
+
+def test_a_finder_that_needs_the_plain_graph_is_left_out():
+    search = {"upper_bounding": ["inner-hc4"]}
+    found = hybrid.solve_hybrid(squares, BOUNDS, constraints=lambda p: p[0] <= 5, search=search)
+    assert found.status == "optimal"
+
+
+def test_data_too_many_for_a_certificate_are_refused_before_the_solve(monkeypatch, tmp_path):
+    monkeypatch.setattr(arrays, "NODES", Limit(20, "operations in a model"))
+    with pytest.raises(hybrid.ModelError, match="over the limit"):
+        read_task(squares, Settings(certificate=str(tmp_path / "proof.jsonl")), bounds=BOUNDS)
