@@ -18,10 +18,15 @@ LARGEST_GENE = 1e305
 class Landscape:
     """A function to minimize, of n variables and under m constraints.
 
-    `evaluate` maps k × n points to their objectives (k) and constraint bodies (k × m), NaN where undefined.
-    A row of `ranges` (m × 2) says where a body must lie; with two finite ends, it is an equality's band.
-    `jacobian` maps one point to the (1 + m) × n derivatives; without it, differences stand in.
-    `descend` is a quick local solver, if there is one: from a point to a nearly feasible one, or None.
+    Attributes:
+        evaluate: maps k × n points to their objectives (k) and the values of their constraint functions (k ×
+            m), which are called bodies. It gives NaN where one is undefined.
+        domain: a row (low, high) for each variable.
+        ranges: a row (low, high) for each body, which says where it must lie. With two finite ends, it is an
+            equality's band.
+        integer: for each variable, whether it is an integer.
+        jacobian: maps one point to the (1 + m) × n derivatives. Without it, differences stand in.
+        descend: a quick local solver, if there is one. It maps a point to a nearly feasible one, or to None.
     """
 
     evaluate: Callable[[Array], tuple[Array, Array]]

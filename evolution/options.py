@@ -80,7 +80,38 @@ SAMPLING_OPTIONS = {"initialization", "bound_handling", "constraint_rule", "poli
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class EvolutionOptions:
-    """The population's options; docs/evolution.md describes each. A choice may be given as its string."""
+    """The options of the population, which looks for good points. No choice can make a bound false.
+
+    A choice is given as its string, as in `EvolutionOptions(algorithm="pso")`.
+
+    Attributes:
+        algorithm: "de" (differential evolution), "l-shade", "cma-es" or "pso" (a particle swarm). With
+            "auto", the problem decides, unless an option of one algorithm is set.
+        population: the number of individuals. By default the algorithm chooses it.
+        initialization: how the first individuals are spread: "halton", "latin" or "uniform".
+        bound_handling: what becomes of a trial point outside the bounds: "bounce-back", "penalty",
+            "saturation" or "reinitialization".
+        constraint_rule: which of two infeasible points wins. With "total", it is the one with the lower total
+            violation. With "dominance", a trial must violate no constraint more than its rival.
+        polish: refine good individuals with a local solver.
+        workers: in the mode "evolution", the joblib workers that share the calls of a slow function.
+        toolbox: a DEAP `Toolbox` with your own operators.
+        mutation: for "de": "rand" (the default), "best" or "current-to-pbest".
+        base: for "de", how "rand" picks its base vectors: "random" (the default), "permutation" or "offset".
+        weight: for "de", the factor on a difference of two individuals. By default it adapts itself.
+        crossover_rate: for "de", the chance that a variable comes from the mutant. By default it adapts
+            itself.
+        neighbourhood: for "pso", whom a particle follows: the best of its "local" neighbours on a ring, or
+            the "global" best.
+        neighbours: for "pso", how many neighbours it has on either side.
+        inertia: for "pso", the share of its velocity that a particle keeps.
+        attraction: for "pso", the strength of the pull towards the best points.
+        generations: stop after so many generations. In the mode "hybrid", this rule and the next three stop
+            only the population.
+        evaluations: stop after about so many evaluations.
+        patience: stop after so many generations without progress.
+        target: stop at a feasible value that is this good.
+    """
 
     algorithm: Algorithm = Algorithm.AUTO
     population: int | None = None
@@ -91,7 +122,7 @@ class EvolutionOptions:
     workers: int = 1
     toolbox: Toolbox | None = None
 
-    # Differential evolution. Left None, it is rand/1 on random bases, and W and CR adapt themselves.
+    # Differential evolution.
     mutation: Mutation | None = None
     base: Base | None = None
     weight: float | None = None

@@ -18,9 +18,23 @@ REDRAWING = 0.6
 
 
 class Population:
-    """`best` and `standing` are those of the best point ever seen, in any run.
+    """A population that evolves one generation at a time, and starts again when it has converged.
 
-    `starts` are points (k × n) that the first run includes. Where algorithms take turns, each keeps its run.
+    It proves nothing by itself. Where algorithms take turns, each keeps its run.
+
+    Args:
+        landscape: the function to minimize.
+        options: the algorithm and its settings. The stop rules are left to whoever calls `step`.
+        rng: the source of all random choices.
+        starts: points (k × n) that the first run includes.
+
+    Attributes:
+        best: the best point ever seen, in any run.
+        standing: how good that point is, by its violation of the constraints and its value.
+        generations: how many steps have been taken.
+        evaluations: how many points have been evaluated.
+        restarts: how often a run has ended and another begun.
+        improved_at: the generation of the last clear gain.
     """
 
     def __init__(
@@ -46,6 +60,7 @@ class Population:
 
     @property
     def size(self) -> int:
+        """The number of individuals in the current run."""
         return len(self._run.genes)
 
     @property

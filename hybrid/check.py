@@ -26,10 +26,26 @@ def verify(
     maximize: bool = False,
     x0: ArrayLike | None = None,
 ) -> "Report":
-    """Check a certificate without the solver. The report is true only if the file's claims are confirmed.
+    """Check a certificate without the solver. This needs the extra `[verify]`.
 
-    The other arguments state the problem, as for `solve_hybrid`. A result's JSON is accepted too, for its
-    point. The file chooses its bounds and tolerances, so read them from the report. See docs/certificates.md.
+    State the problem just as you did for `solve_hybrid`. The file chooses its own bounds and tolerances, so
+    read them from the report.
+
+    Args:
+        problem: a NumPy function of `x`, a `Problem`, a file's path, or a catalogue name.
+        certificate: the file that a solve wrote. A result's JSON is accepted too, but then only its point is
+            checked.
+        bounds: for a function, a pair (low, high) for each variable.
+        args: further arguments of the function.
+        constraints: those of the solve.
+        integrality: for each variable, whether it is an integer.
+        maximize: whether the solve maximized.
+        x0: needed only where it gave the number of variables.
+
+    Returns:
+        A report, which is true only if the file's claims are confirmed, and which prints as the verdict. It
+            has the proven `lower_bound` and `upper_bound`, and the tolerances `eps_eq` and `eps_ineq` for
+            which they hold.
 
     Raises:
         ModelError: the problem or the file cannot be read.

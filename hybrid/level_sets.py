@@ -33,10 +33,18 @@ _FINAL = frozenset(Status) - {Status.TIME_LIMIT}
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Ranges:
-    """Every feasible point with a value of at most `level` lies in `box` (n × 2), whatever the status.
+    """What `ranges` returns: a box around all feasible points whose value is within a level.
 
-    `reached` is the box around such points that were found, so each true face lies between the two. An empty
-    side is (inf, -inf).
+    Attributes:
+        box: a row (low, high) for each variable. It holds every such point, whatever the status. If there is
+            none, each row is (inf, -inf).
+        reached: the box around those such points that were found. Each true end lies between the two boxes.
+        status: "optimal" if the two boxes agree to `eps_x * max(1, abs(end))`, "infeasible" if there is no
+            such point, and otherwise the limit that was met.
+        level: the one that was given, or that came from `confidence`.
+        variables: the variables' names, in the order of the rows.
+        nodes: how many boxes were processed in all.
+        seconds: the wall time.
     """
 
     box: Array
@@ -68,10 +76,18 @@ def ranges(
 ) -> Ranges:
     """Enclose every feasible point whose value is at most `level`; if the model maximizes, at least.
 
-    For a sum of squared residuals, give a `confidence` such as 0.95 and the number of `observations` in place
-    of the level, which then comes from the F-test. The other arguments are those of `solve_hybrid`, and the
-    limits cover all the faces together. The status is "optimal" when each face is within
-    `eps_x * max(1, |face|)` of such a point. See docs/fits.md.
+    Args:
+        problem: a model with an objective, in any form that `solve_hybrid` takes.
+        bounds: for a function, a pair (low, high) for each variable.
+        level: the worst value that still counts. Give either this, or the next two.
+        confidence: for a sum of squared residuals, a probability such as 0.95. The level then comes from the
+            F-test, and each range is the profile-likelihood interval of its parameter.
+        observations: the number of residuals in that sum.
+        callback: called with the `Progress` of each solve, of which there are two for each variable and one
+            for the best point. It stops them all by returning True.
+        progress: show a progress line on standard error.
+        **options: the keywords of `solve_hybrid`, except `checkpoint`, `certificate` and `all_minimizers`.
+            The limits cover all the solves together, and `eps_x` is the precision of the ranges.
     """
     statement = {name: options.pop(name) for name in STATEMENT if name in options}
     settings = Settings.from_mapping(options)

@@ -9,7 +9,18 @@ from interval.search import Array
 
 @dataclass(frozen=True, slots=True, eq=False, kw_only=True)
 class Progress:
-    """What a callback receives. The fields that `Result` has too mean the same here."""
+    """Where a solve stands, as its callback sees it.
+
+    Attributes:
+        seconds: the wall time so far.
+        nodes: how many boxes the search has processed.
+        open_boxes: how many boxes still wait to be searched.
+        nfev: how many points the population has evaluated.
+        lower_bound: the optimum is proven to be at least this.
+        upper_bound: the optimum is proven to be at most this.
+        x: the best point so far, or None.
+        fun: the bound that `x` proves, which is infinite while there is no point.
+    """
 
     seconds: float
     nodes: int
@@ -22,6 +33,7 @@ class Progress:
 
     @property
     def gap(self) -> float:
+        """The upper bound less the lower."""
         return gap_between(self.lower_bound, self.upper_bound)
 
     def __str__(self) -> str:

@@ -45,7 +45,35 @@ def gap_between(lower: float, upper: float) -> float:
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """`lower_bound <= optimum <= upper_bound` holds whatever the status. See docs/python.md."""
+    """What a solve returns. `lower_bound <= optimum <= upper_bound` holds whatever the status.
+
+    Printing it rounds the bounds outward, and lists the first 20 variables.
+
+    Attributes:
+        status: how the solve ended. It equals one of the strings "optimal", "infeasible", "unbounded",
+            "converged", "time_limit", "node_limit", "memory_limit", "precision_limit" and "interrupted".
+        success: whether the status is "optimal" or "converged". Only the first comes with a proof.
+        message: the status in words. If the gap is open, it says why, and what to try.
+        x: the best point found, or None if there is none. It is proven feasible, unless the function cannot
+            be traced.
+        fun: the objective at `x`, rounded to the safe side: the upper bound of a minimum, or the lower bound
+            of a maximum.
+        lower_bound: the optimum is proven to be at least this.
+        upper_bound: the optimum is proven to be at most this.
+        gap: the upper bound less the lower.
+        nodes: how many boxes the search has processed.
+        nfev: how many points the population has evaluated.
+        seconds: the wall time, with reading and tracing.
+        history: how the bounds moved, as rows of `(seconds, nodes, lower, upper)`.
+        statistics: counts and times of the solver's parts, such as "peak_boxes" and "best_found_by".
+        minimizers: with `all_minimizers`, or for a system of equations, boxes that between them hold every
+            solution; otherwise None. Each has a `box` (n × 2), and says whether it is proven to hold a
+            `unique` solution.
+        x_box: with `eps_eq=0`, a box (n × 2) around `x` with a point that meets the equalities exactly.
+        variables: the variables' names, in the order of `x`.
+        maximize: whether the objective was maximized.
+        settings: every option that was in force, such as `settings.seed`.
+    """
 
     status: Status
     success: bool

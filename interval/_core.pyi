@@ -11,18 +11,32 @@ _Real: TypeAlias = float | Fraction | Decimal
 _Operand: TypeAlias = Interval | _Real
 
 class Interval:
+    """A closed interval of real numbers, perhaps empty or unbounded.
+
+    `Interval(lo, hi)` has these ends, and `Interval(x)` holds one number. A float means that very double, and
+    an int, `Fraction` or `Decimal` is rounded outward.
+
+    It takes `+ - * / **`, `abs`, and NumPy's functions such as `np.sin`. The result holds every value that
+    the operation takes on members of its operands. `a & b` is the intersection, `a | b` the least interval
+    that holds both, and `in` tests membership or inclusion.
+    """
+
     @overload
     def __init__(self, x: _Operand) -> None: ...
     @overload
     def __init__(self, lo: _Real, hi: _Real) -> None: ...
     @staticmethod
-    def empty() -> Interval: ...
+    def empty() -> Interval:
+        """The interval without members."""
     @property
-    def lo(self) -> float: ...
+    def lo(self) -> float:
+        """The lower end, or `inf` if the interval is empty."""
     @property
-    def hi(self) -> float: ...
+    def hi(self) -> float:
+        """The upper end, or `-inf` if the interval is empty."""
     @property
-    def is_empty(self) -> bool: ...
+    def is_empty(self) -> bool:
+        """Whether it has no member."""
     def __neg__(self) -> Interval: ...
     def __pos__(self) -> Interval: ...
     def __abs__(self) -> Interval: ...

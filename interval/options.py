@@ -79,20 +79,39 @@ class Route(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class SearchOptions:
-    """Each field left at None comes from the strategy. Parts may be given by their names."""
+    """The parts of the search. Each field left at None comes from the strategy.
+
+    A part is given by its name, as in `SearchOptions(bisector="round-robin")`. No choice can make a bound
+    false.
+
+    Attributes:
+        presolve: simplify the model before the search.
+        route: which search the model gets: "fastest" chooses, or "general", "sparse", "enumeration",
+            "dynamic-programming", "q-form" or "p-form".
+        structure: look for blocks, chains and trees of terms, and bound them apart.
+        least_squares: look for a sum of squares, and bound it as a whole.
+        contractors: the methods that cut from each box what cannot hold a better point, such as "hc4".
+        optional_contractors: these follow the others, as far as they pay.
+        fixpoint_ratio: the contractors run again while they take this share off some variable's range.
+        upper_bounding: the methods that look for a better point in a box, such as "midpoint".
+        bisector: the rule that picks the variable along which a box is split, such as "largest-first".
+        order: the rule that picks the next box, such as "best-first".
+        box_precision: a narrower box is not split.
+        image_precision: nor is a box on which the objective varies by less than this.
+    """
 
     presolve: bool | None = None
     route: Route | None = None
-    structure: bool | None = None  # look for blocks, chains and trees of terms
-    least_squares: bool | None = None  # look for a sum of squares, and bound it as a whole
+    structure: bool | None = None
+    least_squares: bool | None = None
     contractors: tuple[Contractor, ...] | None = None
-    optional_contractors: tuple[Contractor, ...] | None = None  # these follow, as far as they pay
-    fixpoint_ratio: float | None = None  # the contractors run again while they take this share off a variable
+    optional_contractors: tuple[Contractor, ...] | None = None
+    fixpoint_ratio: float | None = None
     upper_bounding: tuple[Finder, ...] | None = None
     bisector: Bisector | None = None
     order: Order | None = None
-    box_precision: float | None = None  # a narrower box is not split
-    image_precision: float | None = None  # nor is one on which the objective varies by less
+    box_precision: float | None = None
+    image_precision: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in self.given().items():

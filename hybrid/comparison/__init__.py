@@ -45,6 +45,13 @@ MEASURES = {
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Comparison:
+    """What `compare` returns. It prints as a table for each problem.
+
+    Attributes:
+        runs: each has the name of its `problem`, its `result` and its `cpu_seconds`.
+        interrupted: whether Ctrl-C left some runs undone.
+    """
+
     runs: tuple[Run, ...]
     interrupted: bool = False
 
@@ -73,7 +80,7 @@ class Comparison:
         }
 
     def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw both bounds, and the gap, against time. It needs Matplotlib."""
+        """Draw both bounds and the gap against time, into a .png, .svg or .pdf file. It needs Matplotlib."""
         check_picture(Path(path))
         results: dict[str, list[Result]] = {}
         for run in self.runs:

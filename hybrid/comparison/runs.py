@@ -29,12 +29,18 @@ def compare(
     progress: bool = False,
     **options: Any,
 ) -> Comparison:
-    """Solve each problem `repeats` times in each mode. Print the result for a table of medians and ranges.
+    """Solve each problem several times in each mode. Print the result for a table of medians and ranges.
 
-    `problems` is one problem as `solve_hybrid` takes it, a list of them, or a dict of them by name. The other
-    keywords are those of `solve_hybrid`, without `mode`, `checkpoint`, `certificate` and `callback`. Seeds
-    count up from `seed` (1 by default), and `time_limit` is 60 seconds by default. Ctrl-C returns the
-    finished runs.
+    Ctrl-C returns the runs that have finished.
+
+    Args:
+        problems: one problem as `solve_hybrid` takes it, a list of them, or a dict of them by name.
+        bounds: for functions, a pair (low, high) for each variable.
+        modes: any of "interval", "hybrid" and "evolution".
+        repeats: how often each mode solves each problem. The seeds count up from `seed`, or from 1.
+        progress: show a progress line on standard error.
+        **options: the keywords of `solve_hybrid`, except `mode`, `checkpoint`, `certificate` and `callback`.
+            Here `time_limit` is 60 seconds by default.
     """
     if "mode" in options:
         raise ValueError(f"compare runs several modes. Write modes=[{options['mode']!r}, ...].")

@@ -27,7 +27,14 @@ READERS: dict[str, Callable[[Path], Model | Problem | Functions]] = {
 
 
 def load(path: str | os.PathLike[str]) -> Problem:
-    """Read a Minibex, .nl or .py file, or a catalogue name such as "eggholder:5". A .py file is run."""
+    """Read a model as a `Problem`, to which constraints can then be added.
+
+    Args:
+        path: a Minibex, .nl or .py file, or a catalogue name such as "eggholder:5". A .py file is run.
+
+    Raises:
+        ModelError: the model cannot be read.
+    """
     found = _read(path)
     if isinstance(found, Problem):
         return found

@@ -29,11 +29,32 @@ def curve_fit(
     nan_policy: str | None = None,
     **options: Any,
 ) -> Any:
-    """Find the best fit of `f(xdata, *parameters)` to `ydata`, and prove it. See docs/fits.md.
+    """Find the best fit of `f(xdata, *parameters)` to `ydata`, and prove it.
 
-    The arguments and the values are SciPy's, and the options are the keywords of `solve_hybrid`. With
-    `full_output`, `infodict["result"]` is the `Result` for the sum of the squared weighted residuals. A fit
-    that is not proven best comes with an `OptimizeWarning`.
+    It takes and returns what `scipy.optimize.curve_fit` does. A fit that is not proven best comes with an
+    `OptimizeWarning` that says why.
+
+    Args:
+        f: the model, written with NumPy.
+        xdata: where the measurements were taken.
+        ydata: the measurements.
+        p0: a first guess, which is needed only if the signature of `f` does not tell how many parameters it
+            has.
+        sigma: the standard deviations of `ydata`, or their covariance matrix.
+        absolute_sigma: take `sigma` as it is for the covariance, and do not scale it to the residuals.
+        check_finite: refuse data that hold a NaN or an infinity.
+        bounds: `(lower, upper)`, each with a value for every parameter. The proof covers all that lies
+            between them.
+        method: has no effect.
+        jac: a function for the Jacobian, which is used for the covariance and never for the proof.
+        full_output: also return `infodict`, a message and a status. `infodict["result"]` is the `Result` for
+            the sum of the squared weighted residuals.
+        nan_policy: "raise", or "omit" to leave out the points with a NaN.
+        **options: SciPy's `loss` and `f_scale`, and the keywords of `solve_hybrid`. Here `time_limit` is 60
+            seconds by default, or 5 if a bound is missing.
+
+    Returns:
+        The best parameters and their estimated covariance matrix, and more with `full_output`.
     """
     count = _parameter_count(f) if p0 is None else len(read_start("p0", p0))
     sides = read_bounds(bounds, count)

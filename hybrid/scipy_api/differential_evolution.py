@@ -64,9 +64,30 @@ def differential_evolution(
 ) -> Any:
     """Prove a global minimum, in place of `scipy.optimize.differential_evolution`.
 
-    The options are the keywords of `solve_hybrid`. The `OptimizeResult` also has `lower_bound`,
-    `upper_bound`, `gap`, and as `outcome` the status in words. An answer that is not proven comes with an
-    `OptimizeWarning` that says why.
+    The arguments are SciPy's. Of those that are not listed here, `strategy`, `popsize`, `mutation`,
+    `recombination`, `init`, `polish` and `workers` steer the population, and `atol` and `updating` have no
+    effect. An answer that is not proven comes with an `OptimizeWarning` that says why.
+
+    Args:
+        func: a NumPy function of `x`.
+        bounds: a pair (low, high) for each variable, or SciPy's `Bounds`.
+        args: further arguments of `func`.
+        maxiter: limits the generations only if the population runs without the search.
+        tol: tightens `eps_obj` from 1e-8 down to 1e-10, and never loosens it.
+        rng: the seed of all random choices, or a generator from which to draw it.
+        callback: called at each better point, in either of SciPy's forms. It stops the solve by returning
+            True.
+        disp: show a progress line on standard error.
+        constraints: in any form that `solve_hybrid` takes.
+        x0: a first point, which need not be feasible.
+        integrality: for each variable, whether it is an integer.
+        vectorized: whether `func` takes many points at once, one in each column.
+        seed: the older name of `rng`.
+        **options: the keywords of `solve_hybrid`. Here `time_limit` is 60 seconds by default.
+
+    Returns:
+        SciPy's `OptimizeResult`, which also has `lower_bound`, `upper_bound`, `gap`, and as `outcome` the
+            status in words.
     """
     if rng is not None and seed is not None:
         raise TypeError("differential_evolution() takes `rng` or `seed`, not both.")

@@ -36,11 +36,29 @@ def least_squares(
     workers: Any = None,
     **options: Any,
 ) -> Any:
-    """Find the global minimum of SciPy's cost within the bounds, and prove it. See docs/fits.md.
+    """Find the global minimum of the cost of `scipy.optimize.least_squares`, and prove it.
 
-    The arguments are SciPy's, and those that only steer its own methods have no effect. The options are the
-    keywords of `solve_hybrid`. The `OptimizeResult` also has `lower_bound`, `upper_bound` and `gap` of the
-    cost, and as `outcome` the status in words. A fit that is not proven best comes with an `OptimizeWarning`.
+    The arguments are SciPy's. Those that are not listed here only steer its own methods, and have no effect.
+    A fit that is not proven best comes with an `OptimizeWarning` that says why.
+
+    Args:
+        fun: a NumPy function from the parameters to the residuals.
+        x0: a first guess.
+        jac: if it is a function, it gives the reported Jacobian. The proof never uses it.
+        bounds: `(lower, upper)`, each with a value for every parameter. The proof covers all that lies
+            between them.
+        loss: any of SciPy's. All but "linear" are far slower on many points.
+        f_scale: the size of residual at which a robust loss sets in.
+        verbose: how much to print.
+        args: further arguments of `fun`.
+        kwargs: further keywords of `fun`.
+        callback: called at each better point, in either of SciPy's forms.
+        **options: the keywords of `solve_hybrid`. Here `time_limit` is 60 seconds by default, or 5 if a bound
+            is missing.
+
+    Returns:
+        SciPy's `OptimizeResult`, which also has `lower_bound`, `upper_bound` and `gap` of the cost, and as
+            `outcome` the status in words. The fit is proven best if that is "optimal".
     """
     named = dict(kwargs or {})
 

@@ -41,8 +41,20 @@ def minimize(
 ) -> Any:
     """Prove a global minimum: `scipy.optimize.minimize(fun, x0, bounds=bounds, method=hybrid.minimize)`.
 
-    The options are the keywords of `solve_hybrid`. Derivatives are not used. The `OptimizeResult` also has
-    `lower_bound`, `upper_bound`, `gap`, and as `outcome` the status in words.
+    Args:
+        fun: a NumPy function of `x`.
+        x0: a first point, which need not be feasible.
+        args: further arguments of `fun`.
+        jac: not used, except that True says that `fun` returns its value and then its gradient.
+        hess: not used.
+        hessp: not used.
+        callback: called at each better point, in any of SciPy's forms. `StopIteration` stops the solve.
+        **options: the keywords of `solve_hybrid`, such as `bounds`, `constraints` and `time_limit`. SciPy's
+            `tol` is `eps_obj`, and `disp` is `progress`. Any other gets a warning.
+
+    Returns:
+        SciPy's `OptimizeResult`, which also has `lower_bound`, `upper_bound`, `gap`, and as `outcome` the
+            status in words.
     """
     if jac is True:
         fun = partial(_value_only, fun)

@@ -24,10 +24,14 @@ Shape = int | tuple[int, ...]
 class Problem:
     """Declare variables, combine them with operators and NumPy, and state the goal and the constraints.
 
-    >>> problem = Problem()
-    >>> x, n = problem.variable("x", 0, 10), problem.integer("n", 1, 5)
-    >>> problem.minimize(np.sin(n * x) + x / n)
-    >>> problem.subject_to(x * n >= 3)
+    `problem[name]` gives a variable that was declared earlier. Without an objective, the problem is a system,
+    and a solve encloses all its solutions.
+
+    Examples:
+        >>> problem = Problem()
+        >>> x, n = problem.variable("x", 0, 10), problem.integer("n", 1, 5)
+        >>> problem.minimize(np.sin(n * x) + x / n)
+        >>> problem.subject_to(x * n >= 3)
     """
 
     def __init__(self) -> None:
@@ -49,23 +53,34 @@ class Problem:
         return problem
 
     def variable(self, name: str, lower: Any = None, upper: Any = None, *, shape: Shape = ()) -> Any:
-        """A real variable, or an array of them if a shape is given or the bounds are arrays."""
+        """Declare a real variable, or an array of them, and return it.
+
+        Args:
+            name: what results call it.
+            lower: its least value, or an array of them. None is no bound.
+            upper: its greatest value, likewise.
+            shape: that of the array, if the bounds do not give it.
+        """
         return self._declare(name, lower, upper, shape, integer=False)
 
     def integer(self, name: str, lower: Any = None, upper: Any = None, *, shape: Shape = ()) -> Any:
+        """As `variable`, for one that takes only whole values."""
         return self._declare(name, lower, upper, shape, integer=True)
 
     def binary(self, name: str, *, shape: Shape = ()) -> Any:
+        """As `variable`, for one that is either 0 or 1."""
         return self._declare(name, 0, 1, shape, integer=True)
 
     def minimize(self, objective: Any) -> None:
+        """Ask for the least value of this expression. It replaces any earlier objective."""
         self._aim(objective, maximize=False)
 
     def maximize(self, objective: Any) -> None:
+        """Ask for the greatest value of this expression. It replaces any earlier objective."""
         self._aim(objective, maximize=True)
 
     def subject_to(self, *conditions: Any) -> None:
-        """Add comparisons, or arrays or lists of them."""
+        """Add constraints: comparisons such as `x * y >= 3`, or arrays or lists of them."""
         self._constraints += constraints_of(flat(conditions))
         self._model = None
 
