@@ -105,6 +105,8 @@ class ClusterSearch:
         if "route" in statistics:  # an exact method for a polynomial does far better than boxes would
             return
         if statistics.get("sparse", {}).get("leads"):
+            if statistics["sparse"]["sum_splits"]:  # workers split only variables, which would be far slower
+                return
             if self._last.open_boxes < FIRST_SPARSE_BOXES:
                 self._opening_ends = 0.0
                 return

@@ -86,8 +86,11 @@ def _setup(spec: SearchSpec, seed: int) -> Setup:
 
 @lru_cache(maxsize=usable_cores())
 def _sparse_search(spec: SearchSpec, thread: int) -> SparseSearch:
-    """Each thread keeps its own between tasks, since the work at the root takes longer than a task."""
-    return SparseSearch(_program(spec.model, *spec.bands), spec.options, _setup(spec, 0))
+    """Each thread keeps its own between tasks, since the work at the root takes longer than a task.
+
+    A box that it had split along a sum would come back whole from each task, and so never be finished.
+    """
+    return SparseSearch(_program(spec.model, *spec.bands), spec.options, _setup(spec, 0), splits_sums=False)
 
 
 @lru_cache(maxsize=4)

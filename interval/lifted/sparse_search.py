@@ -16,15 +16,25 @@ from interval.search import UNBOUNDED, Array, Frontier, Minimizer, Outcome, Prog
 NO_LIMIT = 2**62
 # A box that cannot be split keeps the gap open. The search then ends after as many nodes again, and these.
 PATIENCE = 20_000
+COUNTS = ("nodes", "columns", "solves", "iterations", "cuts", "sum_splits")
 
 
 class SparseSearch:
     """The methods are those of `BranchAndBound`. It keeps one minimizer, not all."""
 
     def __init__(
-        self, program: Program, options: SearchOptions, setup: Setup, compiled: _core.Program | None = None
+        self,
+        program: Program,
+        options: SearchOptions,
+        setup: Setup,
+        compiled: _core.Program | None = None,
+        *,
+        splits_sums: bool = True,
     ) -> None:
-        """`compiled` saves compiling the model that the options call for once more."""
+        """`compiled` saves compiling the model that the options call for once more.
+
+        Splitting a sum is often far better than splitting its variables, but a frontier cannot record it.
+        """
         self._program = program
         self._incumbent: ProvenPoint | None = None
         self._elimination = gone = program.elimination if options.presolve else None
@@ -38,7 +48,7 @@ class SparseSearch:
         settings.whole_objective = has_whole_objective(model)
         settings.threads, settings.memory_limit = setup.threads, setup.memory_limit
         searched = compiled or (program.core if model is program.written else model.compile())
-        self._core = _core.BranchAndCut(searched, settings)
+        self._core = _core.BranchAndCut(searched, settings, splits_sums)
         self._prover = SuggestionProver(program, searched, gone, self._core.columns)
 
     @property
@@ -89,7 +99,7 @@ class SparseSearch:
         return ()
 
     def frontier(self) -> Frontier:
-        """Boxes may overlap, where a sum was split. Each point lies in one whose bound holds for it."""
+        """A box that was split along a sum comes whole, with the least bound of its parts."""
         boxes, bounds = self._core.boxes(sys.maxsize, sys.maxsize)
         return Frontier(self._restored(boxes), bounds, self._core.floor)
 
@@ -104,7 +114,7 @@ class SparseSearch:
 
     def statistics(self) -> dict[str, Any]:
         core = self._core
-        counts = {name: getattr(core, name) for name in ("nodes", "columns", "solves", "iterations", "cuts")}
+        counts = {name: getattr(core, name) for name in COUNTS}
         return {
             "peak_boxes": core.peak_boxes,
             "parts": {},

@@ -165,6 +165,16 @@ def expression(terms):
     return Expression("add", tuple(summands))
 
 
+def concave_in_sums(n):
+    """A concave function of three sums, which the sparse search splits, and its least value at a corner."""
+    rng, problem = np.random.default_rng(0), Problem()
+    rows, cost = rng.normal(size=(3, n)), rng.normal(size=n)
+    x = problem.variable("x", -1, 1, shape=n)
+    problem.minimize(cost @ x - 0.1 * np.sum((rows @ x) ** 2))
+    corners = (np.arange(2**n)[:, None] >> np.arange(n) & 1) * 2.0 - 1
+    return problem, float((corners @ cost - 0.1 * ((corners @ rows.T) ** 2).sum(axis=1)).min())
+
+
 def knapsacks(n):
     """A knapsack problem with five rows that takes hundreds of boxes, and its least value by enumeration."""
     weights = np.random.default_rng(3).integers(10, 100, (5, n))

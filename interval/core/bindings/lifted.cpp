@@ -17,8 +17,8 @@ constexpr std::size_t most_sides = 8'000'000;  // of the boxes that are handed o
 
 int dimension(const BranchAndCut& search) { return search.model().variables(); }
 
-void construct(BranchAndCut* self, const Program& program, const Settings& settings) {
-    in_core([&] { return new (self) BranchAndCut(program, settings); });
+void construct(BranchAndCut* self, const Program& program, const Settings& settings, bool splits_sums) {
+    in_core([&] { return new (self) BranchAndCut(program, settings, splits_sums); });
 }
 
 void restart(BranchAndCut& search, const Input<3>& ranges, const Input<1>& bounds, double floor) {
@@ -122,7 +122,7 @@ std::optional<Output> finite_bounds(const Program& program, std::int64_t budget)
 
 void bind_lifted(nb::module_& m) {
     nb::class_<BranchAndCut>(m, "BranchAndCut")
-        .def("__init__", construct, "program"_a, "settings"_a)
+        .def("__init__", construct, "program"_a, "settings"_a, "splits_sums"_a = true)
         .def("restart", restart, "boxes"_a, "bounds"_a, "floor"_a)
         .def(
             "tighten",
@@ -156,6 +156,7 @@ void bind_lifted(nb::module_& m) {
         .def_prop_ro("iterations", [](const BranchAndCut& s) { return s.counts().iterations; })
         .def_prop_ro("solves", [](const BranchAndCut& s) { return s.counts().solves; })
         .def_prop_ro("cuts", [](const BranchAndCut& s) { return s.counts().cuts; })
+        .def_prop_ro("sum_splits", [](const BranchAndCut& s) { return s.counts().sum_splits; })
         .def_prop_ro("busy_seconds", &BranchAndCut::busy_seconds);
     m.def("finite_bounds", finite_bounds, "program"_a, "budget"_a);
 }

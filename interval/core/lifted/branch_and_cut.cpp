@@ -1,6 +1,7 @@
 #include "lifted/branch_and_cut.hpp"
 
 #include <thread>
+#include <unordered_map>
 
 #include "arithmetic/rounding.hpp"
 #include "lifted/root_node.hpp"
@@ -29,8 +30,8 @@ std::size_t bytes_of(const OpenNode& node) { return sizeof(OpenNode) + node.pare
 
 // A worker, and the node that it holds. It keeps both between slices.
 struct BranchAndCut::Hand {
-    Hand(const Model& model, const Cutoff& cutoff, Suggestions suggestions)
-        : worker(model, cutoff, std::move(suggestions)) {}
+    Hand(const Model& model, const Cutoff& cutoff, Suggestions suggestions, bool splits_sums)
+        : worker(model, cutoff, std::move(suggestions), splits_sums) {}
 
     Worker worker;
     std::optional<OpenNode> node;
@@ -39,8 +40,11 @@ struct BranchAndCut::Hand {
     int dive_length = 0;
 };
 
-BranchAndCut::BranchAndCut(const Program& program, Settings settings)
-    : model_(program), settings_(std::move(settings)), root_(std::make_shared<Root>(first_root(model_))) {
+BranchAndCut::BranchAndCut(const Program& program, Settings settings, bool splits_sums)
+    : model_(program),
+      settings_(std::move(settings)),
+      splits_sums_(splits_sums),
+      root_(std::make_shared<Root>(first_root(model_))) {
     cutoff_.is_whole = settings_.whole_objective;
     add({}, -infinity);
 }
@@ -110,9 +114,19 @@ void BranchAndCut::for_each_box(const std::function<void(std::span<const Interva
         box.assign(root_->box.begin(), root_->box.begin() + model_.variables());
         if (node.restrict(box)) visit(box, std::max(node.bound, proven_)), --count;
     };
+    std::vector<OpenNode> merged;
+    std::unordered_map<const Parent*, std::size_t> place;
+    const auto take = [&](const OpenNode& node) {
+        const auto& origin = node.first_sum_split(model_);
+        if (!origin) return show(node);
+        const std::size_t k = place.try_emplace(origin.get(), merged.size()).first->second;
+        if (k == merged.size()) merged.push_back({node.bound, origin});
+        merged[k].bound = std::min(merged[k].bound, node.bound);
+    };
     for (const auto& hand : hands_)
-        if (hand->node) show(*hand->node);
-    std::ranges::for_each(queue_, show);
+        if (hand->node) take(*hand->node);
+    for (auto node = queue_.begin(); node != queue_.end() && count > 0; ++node) take(*node);
+    std::ranges::for_each(merged, show);
 }
 
 void BranchAndCut::note_relaxed_point(Values x) {
@@ -199,6 +213,7 @@ void BranchAndCut::collect(Hand& hand, Worker::Result result) {
     if (floor_ >= cutoff() && result.floor < cutoff()) given_up_at_ = nodes_;
     floor_ = std::min(floor_, result.floor);
     if (result.children.empty()) return;
+    sum_splits_ += result.children[0].parent->split.column >= model_.variables();
     if (should_dive(hand, result.children[0]))
         hand.node = std::move(result.children[0]), ++hand.dive_length;
     else
@@ -242,7 +257,7 @@ void BranchAndCut::advance(double seconds, std::int64_t nodes, std::int64_t work
     last_work_ = work_ + std::min(work, INT64_MAX - work_);
     const std::size_t count = std::clamp<std::size_t>(queue_.size() / nodes_per_thread, 1, settings_.threads);
     while (hands_.size() < count)
-        hands_.push_back(std::make_unique<Hand>(model_, cutoff_, take_in_suggestions()));
+        hands_.push_back(std::make_unique<Hand>(model_, cutoff_, take_in_suggestions(), splits_sums_));
     {
         std::vector<std::jthread> threads;
         try {
@@ -257,7 +272,7 @@ void BranchAndCut::advance(double seconds, std::int64_t nodes, std::int64_t work
 }
 
 Counts BranchAndCut::counts() const {
-    Counts total;
+    Counts total{.sum_splits = sum_splits_};
     for (const auto& hand : hands_) {
         const Relaxation& r = hand->worker.relaxation;
         total.solves += r.program.solves(), total.iterations += r.program.iterations(), total.cuts += r.cuts;

@@ -16,13 +16,14 @@ struct Suggestion {
 };
 
 struct Counts {
-    std::int64_t solves = 0, iterations = 0, cuts = 0;
+    std::int64_t solves = 0, iterations = 0, cuts = 0, sum_splits = 0;
 };
 
 // One thread at a time may call it.
 class BranchAndCut {
 public:
-    BranchAndCut(const Program&, Settings);
+    // Unless it `splits_sums`, the variables' ranges tell all that it has done to a box.
+    BranchAndCut(const Program&, Settings, bool splits_sums);
     ~BranchAndCut();
 
     // The boxes to search, in place of those that are open.
@@ -46,6 +47,8 @@ public:
     bool is_out_of_memory() const { return out_of_memory_ || bytes_ > settings_.memory_limit; }
 
     // Visits the variables' ranges and the bound of the first so many open nodes, about the best first.
+    // The parts of a split sum have nearly the same ranges, so the box that they came from stands for them
+    // all.
     void for_each_box(const std::function<void(std::span<const Interval>, double)>&, std::size_t count) const;
     std::size_t bytes() const { return bytes_; }
     const Root& root() const { return *root_; }
@@ -75,6 +78,7 @@ private:
 
     const Model model_;
     const Settings settings_;
+    const bool splits_sums_;
     Cutoff cutoff_;
     std::shared_ptr<const Root> root_;
 
@@ -97,7 +101,7 @@ private:
 
     std::int64_t nodes_ = 0, work_ = 0, charged_ = 0, picks_ = 0, last_node_ = 0, last_work_ = 0,
                  first_work_ = 0;
-    std::int64_t given_up_at_ = -1;
+    std::int64_t given_up_at_ = -1, sum_splits_ = 0;
     int running_ = 0;
     Clock::time_point deadline_;
     double busy_seconds_ = 0;

@@ -17,11 +17,13 @@ double product_score(double down, double up, double unit) {
 
 }  // namespace
 
-Branching::Branching(const Model& model, LinearProgram& program, Propagator& propagator, Pacer& pacer)
+Branching::Branching(const Model& model, LinearProgram& program, Propagator& propagator, Pacer& pacer,
+                     bool splits_sums)
     : model_(model),
       program_(program),
       propagator_(propagator),
       pacer_(pacer),
+      splits_sums_(splits_sums),
       pseudo_costs_(model.columns()),
       is_nonlinear_(model.columns()) {
     for (int j = model.columns() - 1; j >= model.variables(); --j)
@@ -167,7 +169,7 @@ Split Branching::split_operand(std::span<const Envelopes::Miss> misses, const Ro
     for (int j = model_.columns() - 1; j >= 0; --j) {
         if (!(scores_[j] > 0)) continue;
         // An operation's range follows from its operands', which are split in its place.
-        if (j >= model_.variables() && model_.tape.nodes[j].op != Op::linear) {
+        if (j >= model_.variables() && !(splits_sums_ && model_.tape.nodes[j].op == Op::linear)) {
             blame(j, scores_[j], root);
             continue;
         }

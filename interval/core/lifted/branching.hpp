@@ -18,7 +18,7 @@ class Branching {
 public:
     enum class Verdict { split, narrowed, empty };
 
-    Branching(const Model&, LinearProgram&, Propagator&, Pacer&);
+    Branching(const Model&, LinearProgram&, Propagator&, Pacer&, bool splits_sums);
 
     std::vector<int> fractional(Values) const;
 
@@ -48,6 +48,7 @@ private:
     LinearProgram& program_;
     Propagator& propagator_;
     Pacer& pacer_;
+    const bool splits_sums_;
     std::vector<std::array<Mean, 2>> pseudo_costs_;
     std::array<std::array<Mean, 2>, 2> overall_;  // for continuous and for whole columns
     std::vector<double> scores_, prices_;

@@ -31,9 +31,14 @@ bool OpenNode::restrict(std::span<Interval> box) const {
     return parent->split.column < 0 || narrow(parent->split.column, parent->split.parts[part]);
 }
 
-Worker::Worker(const Model& model, const Cutoff& cutoff, Suggestions suggestions)
+const std::shared_ptr<const Parent>& OpenNode::first_sum_split(const Model& model) const {
+    const bool is_first = !parent->first_sum_split && parent->split.column >= model.variables();
+    return is_first ? parent : parent->first_sum_split;
+}
+
+Worker::Worker(const Model& model, const Cutoff& cutoff, Suggestions suggestions, bool splits_sums)
     : relaxation(model, cutoff),
-      branching_(model, relaxation.program, relaxation.propagator, relaxation.pacer),
+      branching_(model, relaxation.program, relaxation.propagator, relaxation.pacer, splits_sums),
       suggestions_(std::move(suggestions)) {}
 
 bool Worker::enter(const OpenNode& node) {
@@ -127,6 +132,7 @@ Worker::Result Worker::divide(const OpenNode& node, const Split& split) {
         if (r.box()[j] != root_->box[j]) parent->narrowed.emplace_back(j, r.box()[j]);
     parent->narrowed.shrink_to_fit();
     parent->root_version = root_->version, parent->split = split, parent->estimate = r.program.estimate();
+    parent->first_sum_split = node.first_sum_split(r.model);
     r.program.retire_slack_rows(cut_patience);
     parent->start = r.program.warm_start();
     last_parent_ = parent;

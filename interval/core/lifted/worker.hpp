@@ -15,6 +15,8 @@ struct Parent {
     int root_version = -1;
     Split split;
     double estimate = 0;
+    // The first box, from the top down to this one's parent, that was split along a sum. Null if none was.
+    std::shared_ptr<const Parent> first_sum_split;
 
     std::size_t bytes() const;
 };
@@ -26,6 +28,8 @@ struct OpenNode {
 
     // Cuts a box, of any number of the first columns, down to the node's. False if nothing is left.
     bool restrict(std::span<Interval> box) const;
+    // The first box above this one that was split along a sum, or null.
+    const std::shared_ptr<const Parent>& first_sum_split(const Model&) const;
 };
 
 // Where relaxed solutions with whole integers go, to be tried between slices. A solution `is_feasible` if it
@@ -42,7 +46,7 @@ public:
         double floor = infinity;         // the bound of a box that cannot be split
     };
 
-    Worker(const Model&, const Cutoff&, Suggestions);
+    Worker(const Model&, const Cutoff&, Suggestions, bool splits_sums);
 
     Task<Result> process(OpenNode, std::shared_ptr<const Root>);
     void forget_program() { last_parent_.reset(); }

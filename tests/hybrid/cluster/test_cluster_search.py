@@ -14,7 +14,7 @@ from hybrid.cluster import search_maker
 from hybrid.inputs.task import read_task
 from hybrid.options import Settings
 from hybrid.solve import run
-from tests.support.mixed_models import knapsacks
+from tests.support.mixed_models import concave_in_sums, knapsacks
 
 # Eggholder in 3 variables, to the digits that the literature gives.
 EGGHOLDER = -1888.3213909
@@ -57,13 +57,13 @@ def spread(monkeypatch):
     monkeypatch.setattr("hybrid.cluster.coordinator.LONGEST_TASK", 3e-4)
     monkeypatch.setattr("hybrid.runtime.limits.FIRST_NODES", 1)
 
-    def spread(problem, options, client=None, statement=None, **more):
+    def spread(problem, options, client=None, statement=None, *, stays=False, **more):
         monkeypatch.setattr("hybrid.cluster.client.connect", lambda address: nullcontext(client or Client()))
         settings = Settings.from_mapping({"mode": "interval", "seed": 1}, options)
         task = read_task(problem, settings, **statement or {})
         with search_maker("stand-in", task, settings) as maker:
             result = run(task, settings, maker=maker, **more)
-        assert result.statistics["cluster_tasks"] > 0
+        assert (result.statistics["cluster_tasks"] == 0) == stays
         return result
 
     return spread
@@ -87,6 +87,14 @@ def test_workers_run_the_sparse_search_where_it_leads(spread):
     result = spread(problem, {})
     assert (result.status, result.fun) == ("optimal", least)
     assert result.statistics["sparse"]["leads"]
+
+
+def test_a_sparse_search_that_splits_sums_stays_at_home(spread, monkeypatch):
+    monkeypatch.setattr("hybrid.cluster.cluster_search.FIRST_SPARSE_BOXES", 2)
+    problem, least = concave_in_sums(12)
+    result = spread(problem, {"search": {"route": "sparse"}, "node_limit": 10**4}, stays=True)
+    assert result.status == "optimal"
+    assert least - 1e-4 < result.lower_bound <= least
 
 
 def test_a_checkpoint_holds_the_boxes_that_workers_have(spread, tmp_path):

@@ -1,5 +1,6 @@
 """The sparse search as a user meets it: what it closes, and how it stops and goes on."""
 
+import itertools
 import math
 import subprocess
 import sys
@@ -17,7 +18,7 @@ from interval.lifted.sparse_search import SparseSearch
 from interval.model.errors import ModelError
 from interval.options import resolve
 from interval.search import BranchAndBound, Program, ProvenPoint, Setup
-from tests.support.mixed_models import knapsacks
+from tests.support.mixed_models import concave_in_sums, knapsacks
 
 SPARSE = {"mode": "interval", "search": {"route": "sparse"}, "threads": 1}
 KNAPSACKS, LEAST = knapsacks(18)
@@ -147,6 +148,25 @@ def test_the_checkpoint_of_an_infeasible_model_opens(tmp_path):
     problem.subject_to([x[0] + x[1] == 3, x[0] - x[1] == 0])
     for _ in range(2):
         assert solve_hybrid(problem, checkpoint=tmp_path / "saved", **SPARSE).status == "infeasible"
+
+
+@pytest.mark.parametrize("splits_sums", [True, False])
+def test_the_boxes_of_a_frontier_do_not_overlap(splits_sums):
+    """The parts of a split sum would each be nearly the whole domain, to be searched again and again."""
+    problem, least = concave_in_sums(12)
+    given = program_of(problem), resolve("auto"), Setup(1e-6)
+    search, resumed = SparseSearch(*given, splits_sums=splits_sums), SparseSearch(*given)
+    step, left = search.advance(60, 8), search.frontier()
+    assert step.open_boxes > 1
+    assert (search.statistics()["sparse"]["sum_splits"] > 0) == splits_sums
+    assert left.bounds.min() == step.lower_bound
+    for a, b in itertools.combinations(left.boxes, 2):
+        assert ((a[:, 1] <= b[:, 0]) | (b[:, 1] <= a[:, 0])).any()
+    resumed.resume(left)
+    resumed.tighten(step.incumbent)
+    step = resumed.advance(60, 10**4)
+    assert step.outcome == "optimal"
+    assert least - 1e-4 < step.lower_bound <= least
 
 
 def test_the_memory_limit_leaves_a_true_bound():
