@@ -14,6 +14,7 @@ from hybrid.cluster.subproblem import SearchSpec
 from hybrid.cooperation.search_factory import Search, make_search, search_setup
 from hybrid.options import Settings
 from hybrid.runtime.limits import NO_NODE_LIMIT
+from interval.lifted.sparse_search import SparseSearch
 from interval.options import Route
 from interval.program import Array, Program, ProvenPoint
 from interval.search import UNBOUNDED, BranchAndBound, Frontier, Minimizer, Outcome, Step
@@ -174,10 +175,11 @@ class ClusterSearch:
     def _hand_over(self, owner: Search | Coordinator, nodes: int) -> None:
         self._totals, self._owner, self._nodes = self.statistics(), owner, nodes
 
-    def _closing_search(self, coordinator: Coordinator) -> BranchAndBound:
-        search = BranchAndBound(
-            self._program, self._spec.options, search_setup(self._settings), self._spec.eps_x
-        )
+    def _closing_search(self, coordinator: Coordinator) -> BranchAndBound | SparseSearch:
+        """Of the workers' kind: a model that suits the sparse search may not even fit the general one."""
+        given = self._program, self._spec.options, search_setup(self._settings)
+        is_sparse = self._spec.options.route is Route.SPARSE
+        search = SparseSearch(*given) if is_sparse else BranchAndBound(*given, self._spec.eps_x)
         search.resume(coordinator.frontier())
         search.tighten(coordinator.incumbent)
         return search

@@ -65,6 +65,9 @@ class SparseSearch:
             self._core.tighten(point.x, point.value)
             self._incumbent, self._stalled_at, self._gained_at = point, NO_LIMIT, self._core.nodes
 
+    def accept_lower_bound(self, bound: float) -> None:
+        self._floor = max(self._floor, bound)
+
     def advance(self, seconds: float, nodes: int, work: int = NO_LIMIT) -> Step:
         """A node may span many calls."""
         core, started = self._core, perf_counter()

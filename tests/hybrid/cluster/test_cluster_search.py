@@ -82,9 +82,11 @@ def test_the_bounds_hold_at_every_step_even_if_the_cluster_fails(spread, options
     assert ("Going on without it" in caplog.text) == (lasts == 2)
 
 
-def test_workers_run_the_sparse_search_where_it_leads(spread):
+@pytest.mark.parametrize("lasts", [math.inf, 1])
+def test_the_sparse_search_goes_on_where_it_leads_even_if_the_cluster_fails(spread, monkeypatch, lasts):
+    monkeypatch.setattr("hybrid.cluster.cluster_search.BranchAndBound", None)
     problem, least = knapsacks(18)
-    result = spread(problem, {})
+    result = spread(problem, {}, Client(lasts))
     assert (result.status, result.fun) == ("optimal", least)
     assert result.statistics["sparse"]["leads"]
 
