@@ -10,36 +10,10 @@ from interval import _core
 from interval.lifted.sparse_search import SparseSearch
 from interval.options import resolve
 from interval.search import Outcome, Program, Setup
+from tests.support.lifted_roots import cut_off_by_root
 from tests.support.mixed_models import EPS_EQ, KINDS, MixedModel, value
 
 SEEDS = range(20 * len(KINDS))
-
-
-def times(a, b):
-    products = [x * y for x in a for y in b]
-    return min(products), max(products)
-
-
-def exact(x):
-    return Fraction(x.lo), Fraction(x.hi)
-
-
-def weighted_sum(columns, coefficients, values):
-    terms = [times(exact(a), values[j]) for j, a in zip(columns, coefficients, strict=True)]
-    return sum(lo for lo, _ in terms), sum(hi for _, hi in terms)
-
-
-def lift(nodes, x):
-    """Fractions around the value of each column. They differ only where a coefficient is no double."""
-    values = [(Fraction(each), Fraction(each)) for each in x]
-    for name, operands, coefficients, parameter in nodes:
-        if name == "linear":
-            (lo, hi), (low, high) = weighted_sum(operands, coefficients, values), exact(parameter)
-            values.append((lo + low, hi + high))
-        else:
-            assert name in ("mul", "sqr")
-            values.append(times(values[operands[0]], values[operands[-1]]))
-    return values
 
 
 def check_root(seed):
@@ -52,16 +26,9 @@ def check_root(seed):
         search.tighten(np.array(ranked[-1], dtype=float), float(value(mixed.objective, ranked[-1])) + 1e-6)
     search.advance(60, 1, 2**60)
     assert search.lower_bound <= mixed.least
-    nodes, box, rows = search.describe_root()
+    root = search.describe_root()
     for x in ranked[:4] + mixed.chance.sample(ranked, min(len(ranked), 6)):
-        values = lift(nodes, x)
-        for (lo, hi), (low, high) in zip(values, box.tolist(), strict=True):
-            assert low <= hi, f"the box loses {x}"
-            assert lo <= high, f"the box loses {x}"
-        for columns, coefficients, allowed in rows:
-            lo, hi = weighted_sum(columns, coefficients, values)
-            assert allowed.lo <= hi, f"a row cuts off {x}"
-            assert lo <= allowed.hi, f"a row cuts off {x}"
+        assert not cut_off_by_root(root, x)
     return search.cuts
 
 
