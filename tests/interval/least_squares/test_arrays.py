@@ -12,6 +12,7 @@ from hybrid.inputs.load import build_model
 from hybrid.inputs.task import Task, read_task
 from hybrid.options import Settings
 from hybrid.solve import run
+from interval import _core
 from interval.least_squares import array_model
 from interval.least_squares.array_model import ArrayModel
 from interval.model.limits import Limit
@@ -159,6 +160,14 @@ def test_options_agree_with_the_plain_graph(options):
     theirs = hybrid.solve_hybrid(build_model(squares, BOUNDS, **statement))
     assert ours.status == "optimal"
     assert max(ours.lower_bound, theirs.lower_bound) <= min(ours.upper_bound, theirs.upper_bound)
+
+
+def test_the_core_refuses_to_lift_a_sum_over_arrays():
+    core = Program(source(squares).flat(0.0, 0.0)).core
+    with pytest.raises(ValueError, match="cannot be lifted"):
+        _core.BranchAndCut(core, _core.Settings())
+    with pytest.raises(ValueError, match="cannot be lifted"):
+        _core.finite_bounds(core, 10**6)
 
 
 def test_ranges_agree_with_the_plain_graph():

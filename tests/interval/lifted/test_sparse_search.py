@@ -4,6 +4,7 @@ import itertools
 import math
 import subprocess
 import sys
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -72,6 +73,24 @@ def test_a_convex_function_of_whole_numbers_gets_its_secants():
     result = solve_hybrid(problem, **SPARSE)
     encloses(result, 40 * (math.e - 2))
     assert result.nodes <= 3
+
+
+@pytest.mark.parametrize("eps_ineq", [0, 1e-8])
+def test_rounded_logarithms_rule_out_the_choices_that_fractions_do(eps_ineq):
+    """Two rows should each hold n at log k if k is chosen. With 15 digits, they leave it no room."""
+    logs = [float(f"{math.log(k):.15g}") for k in range(1, 7)]
+    rests = [float(f"{math.log(6 / k):.15g}") for k in range(1, 7)]
+    room = [Fraction(logs[5]) - Fraction(a) - Fraction(b) for a, b in zip(logs, rests, strict=True)]
+    allowed = [k for k in range(1, 7) if room[k - 1] >= -2 * eps_ineq]
+    assert allowed == ([1, 2, 3, 4, 5, 6] if eps_ineq else [1, 6])
+    problem = Problem()
+    n, chosen = problem.variable("n", 0, 2), problem.binary("chosen", shape=6)
+    problem.subject_to([np.sum(chosen) == 1, n >= 0.5])
+    problem.subject_to([n >= a * z for a, z in zip(logs, chosen, strict=True)])
+    problem.subject_to([n + b * z <= logs[5] for b, z in zip(rests, chosen, strict=True)])
+    problem.minimize(np.arange(1, 7) @ chosen)
+    result = solve_hybrid(problem, eps_ineq=eps_ineq, **SPARSE)
+    assert allowed[1] - 1 < result.lower_bound <= allowed[1]
 
 
 def diamond():
