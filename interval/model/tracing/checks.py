@@ -103,6 +103,8 @@ class Comparison:
         poll()
         try:
             entries = call(self.function, self._args, point)
+        except MemoryError:
+            raise
         except Exception as error:  # undefined here, or written for terms alone, as with an Interval constant
             if (
                 self.is_strict

@@ -44,8 +44,8 @@ def recorded(recording: Recording) -> Iterator[None]:
     token = ACTIVE.set(recording)
     try:
         yield
-    except Exception:
-        if not recording.refusals:
+    except Exception as error:
+        if not recording.refusals or isinstance(error, MemoryError):
             raise
     finally:
         ACTIVE.reset(token)

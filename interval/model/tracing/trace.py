@@ -39,6 +39,8 @@ def trace(
     tracer = _Tracer(function, args, variables, x, worst)
     try:
         entries, comparison = tracer.first_success()
+    except MemoryError:
+        raise
     except Exception as error:
         raise _explained(error, function, args, variables) from error
     if (comparisons := _COMPARISONS.get()) is not None:
@@ -104,7 +106,7 @@ class _Tracer:
             try:
                 entries, comparison = self._checked(self._without_branches(mode, is_native), is_strict=False)
             except Exception as error:
-                is_final = type(error) is ModelError  # such as a limit, which each way would meet again
+                is_final = type(error) in (ModelError, MemoryError)  # a limit, which each way would meet
                 if is_final or (mode is Mode.STAND_INS and not IS_KNOWN):
                     raise
                 continue
@@ -154,6 +156,8 @@ def _explained(
             try:
                 call(function, args, sample(variables, seed))
                 break
+            except MemoryError:
+                raise
             except Exception as on_numbers:
                 failures.append(on_numbers)
         else:

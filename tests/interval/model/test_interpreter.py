@@ -19,6 +19,7 @@ from interval.model.errors import TraceError
 from interval.model.expression import walk
 from interval.model.tracing.checks import Comparison
 from interval.model.tracing.library.distributions import FAMILIES
+from interval.polling import polling
 from tests.support import random_programs
 from tests.support.oracle import estimate, is_feasible
 from tests.support.programs import BOUNDS, PROGRAMS
@@ -295,7 +296,7 @@ def test_an_unknown_python_traces_without_branches(monkeypatch):
         build_model(PROGRAMS["cases_without_else"], BOUNDS)
 
 
-@pytest.mark.parametrize("stop", [KeyboardInterrupt, GeneratorExit])
+@pytest.mark.parametrize("stop", [KeyboardInterrupt, GeneratorExit, MemoryError])
 def test_no_handler_in_the_function_swallows_an_interruption(stop, monkeypatch):
     def function(x):
         try:
@@ -308,4 +309,28 @@ def test_no_handler_in_the_function_swallows_an_interruption(stop, monkeypatch):
 
     monkeypatch.setattr("interval.model.tracing.branching.paths.Paths.split", interrupt)
     with pytest.raises(stop):
+        build_model(function, BOUNDS)
+
+
+def fibonacci(n):
+    return n if n < 2 else fibonacci(n - 1) + fibonacci(n - 2)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: sum(x[0] * k for k in range(2000)),
+        lambda x: math.sin(x[0]) + sum(k for k in range(2000)),
+        lambda x: math.sin(x[0]) + fibonacci(15),
+    ],
+)
+@pytest.mark.parametrize("stop", [KeyboardInterrupt, MemoryError])
+def test_a_limit_ends_the_tracing_even_among_plain_numbers(function, stop):
+    checks = itertools.count()
+
+    def check():
+        if next(checks) == 3:
+            raise stop
+
+    with pytest.raises(stop), polling(check):
         build_model(function, BOUNDS)

@@ -28,7 +28,8 @@ class Stop(BaseException):
     """The function cannot be traced this way. The fault may be the interpreter's, and not the function's."""
 
     def __init__(self, error: Exception, is_unsupported: bool = False) -> None:
-        self.error, self.is_unsupported = error, is_unsupported
+        self.error = error
+        self.is_unsupported = is_unsupported and not isinstance(error, MemoryError)
 
 
 class Restart(BaseException):

@@ -41,6 +41,7 @@ Then = Callable[[State, Any], None]
 def interpret(
     operations: Operations, function: Any, args: Sequence[Any], options: dict[str, Any]
 ) -> list[Outcome]:
+    poll()  # a recursion need have no loop
     if type(function) is MethodType:
         function, args = function.__func__, (function.__self__, *args)
     state = State(0, [], _variables(operations, function, args, options), operations.explorer.world())
