@@ -3,15 +3,12 @@
 import math
 import random
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from itertools import compress, islice
 from typing import Any
 
 import numpy as np
 
 from interval._core import Interval
 from interval.model.branches import guard_branches
-from interval.model.domains import is_partial
 from interval.model.enclose import enclose, image_where_defined
 from interval.model.errors import ModelError, TraceError
 from interval.model.estimate import estimate
@@ -79,38 +76,19 @@ class Comparison:
         for point in self._points_in_branches() if self.is_strict else ():
             self.check(point)
 
-    def loses_values(self) -> bool:
-        """Whether a point is found at which Python's min or max may have passed over a NaN."""
-        if {"min", "max"}.isdisjoint(node.op for node in self._nodes) or not any(
-            map(is_partial, self._nodes)
-        ):
-            return False
-        points = [sample(self._variables, seed) for seed in range(self._candidates())]
-        undefined = np.isnan(estimate(self._roots, np.array(points))).any(axis=1)
-        for point in islice(compress(points, np.ravel(undefined)), MOST_BRANCH_SAMPLES):
-            with suppress(Exception):
-                if all(map(math.isfinite, call(self.function, self._args, point))):
-                    return self._is_undefined(point)
-        return False
-
-    def _candidates(self) -> int:
-        return max(8, min(CANDIDATES, 10 * BRANCH_EFFORT // len(self._nodes)))
-
     def check_answer(self, point: Sequence[float]) -> None:
-        self.check(point, ANSWER_TOLERANCE)
+        self.check(point, ANSWER_TOLERANCE, is_answer=True)
 
-    def check(self, point: Sequence[float], tolerance: float = 1e-9) -> None:
+    def check(self, point: Sequence[float], tolerance: float = 1e-9, is_answer: bool = False) -> None:
         poll()
         try:
             entries = call(self.function, self._args, point)
         except MemoryError:
             raise
         except Exception as error:  # undefined here, or written for terms alone, as with an Interval constant
-            if (
-                self.is_strict
-                and not isinstance(error, Warning)
-                and None not in self._enclosures(_around(point))
-            ):
+            # A trace divides by zero as NumPy does. Python's floats raise, so that point is no answer.
+            near = point if is_answer and isinstance(error, ZeroDivisionError) else _around(point)
+            if self.is_strict and not isinstance(error, Warning) and None not in self._enclosures(near):
                 raise self._mismatch(point, f"raises {type(error).__name__}") from None
             return
         try:
@@ -158,7 +136,7 @@ class Comparison:
         selections = [node for node in self._nodes if node.op == "select"]
         if not selections:
             return
-        count = self._candidates()
+        count = max(8, min(CANDIDATES, 10 * BRANCH_EFFORT // len(self._nodes)))
         points = [_candidate(self._variables, seed) for seed in range(count)]
         tests = dict(
             zip(selections, estimate([node.args[0] for node in selections], np.array(points)).T, strict=True)

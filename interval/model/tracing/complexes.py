@@ -1,12 +1,14 @@
 """Complex numbers, as pairs of real terms. A function with a branch cut takes its principal value."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from interval.model.tracing.recording import beyond_basics, refusal
+from interval._core import Interval
+from interval.model.tracing.recording import beyond_basics, decider, refusal
 from interval.model.tracing.term import Term, apply, both, compare, node_of, where
 from interval.model.tracing.ufuncs import RULES, maximum
 
@@ -15,7 +17,10 @@ LARGEST_WHOLE_POWER = 100
 
 
 class Complex(NDArrayOperatorsMixin):
-    """Each part is a term, or a plain zero. The package's `__init__` connects it to NumPy."""
+    """Each part is a term, or a plain zero. The package's `__init__` connects it to NumPy.
+
+    The sign of a zero picks the side of a branch cut. Here -0.0 stands for a zero that may be negative.
+    """
 
     __slots__ = ("imag", "real")
     shape, ndim, size = (), 0, 1
@@ -55,7 +60,7 @@ def as_complex(value: Any) -> Complex:
 
 def angle(z: Complex) -> Any:
     """The angle of zero is zero, whereas the node "atan2" has none."""
-    return where(_equal(z, as_complex(0)), 0, apply("atan2", z.imag, z.real))
+    return where(_equal(z, as_complex(0)), 0, apply("atan2", _side_of_cut(z), z.real))
 
 
 def choice(condition: Any, a: Any, b: Any) -> Any:
@@ -68,19 +73,59 @@ def choice(condition: Any, a: Any, b: Any) -> Any:
 
 def _part(value: Any) -> Any:
     """Constants become terms too, so that arithmetic on them is enclosed and not rounded."""
-    return 0.0 if _is_zero(value) else Term(node_of(value))
+    return float(value) if _is_zero(value) else Term(node_of(value))
 
 
 def _is_zero(part: Any) -> bool:
     return not isinstance(part, Term) and part == 0
 
 
+def _values(part: Any) -> Interval:
+    if not isinstance(part, Term):
+        return Interval(part)
+    deciding = decider()
+    return deciding.values(part) if deciding else Interval(-math.inf, math.inf)
+
+
+def _is_unsigned(part: Any) -> bool:
+    """Whether it is neither negative nor -0.0."""
+    if _is_zero(part):
+        return math.copysign(1, part) > 0
+    values = _values(part)
+    return values.lo >= 0 and (values.hi > 0 or part.node.op == "abs")
+
+
+def _is_always_zero(part: Any) -> bool:
+    values = _values(part)
+    return values.lo == values.hi == 0
+
+
+def _side_of_cut(z: Complex) -> Any:
+    """The imaginary part, for a function that jumps across the negative real axis."""
+    if decider() and _is_always_zero(z.imag) and not _is_unsigned(z.imag) and _values(z.real).lo < 0:
+        raise refusal(
+            "this number may lie on the negative real axis, where the sign of its imaginary zero decides the "
+            "result. Add 0j to it, which makes that zero positive."
+        )
+    return z.imag
+
+
+def _minus(a: Any) -> Any:
+    return -0.0 if _is_zero(a) else -a
+
+
 def _times(a: Any, b: Any) -> Any:
-    return 0.0 if _is_zero(a) or _is_zero(b) else a * b
+    if _is_zero(a) or _is_zero(b):
+        return 0.0 if _is_unsigned(a) and _is_unsigned(b) else -0.0
+    return a * b
 
 
 def _plus(a: Any, b: Any) -> Any:
-    return b if _is_zero(a) else a if _is_zero(b) else a + b
+    if _is_zero(a) == _is_zero(b):
+        return a + b
+    zero, term = (a, b) if _is_zero(a) else (b, a)
+    # A term that is always zero may be -0.0, and adding 0.0 mends that. It stays for the sake of its domain.
+    return abs(term) if _is_unsigned(zero) and _is_always_zero(term) else term
 
 
 def _add(z: Complex, w: Complex) -> Complex:
@@ -88,15 +133,15 @@ def _add(z: Complex, w: Complex) -> Complex:
 
 
 def _negative(z: Complex) -> Complex:
-    return Complex(-z.real, -z.imag)
+    return Complex(_minus(z.real), _minus(z.imag))
 
 
 def _conjugate(z: Complex) -> Complex:
-    return Complex(z.real, -z.imag)
+    return Complex(z.real, _minus(z.imag))
 
 
 def _multiply(z: Complex, w: Complex) -> Complex:
-    real = _plus(_times(z.real, w.real), -_times(z.imag, w.imag))
+    real = _plus(_times(z.real, w.real), _minus(_times(z.imag, w.imag)))
     return Complex(real, _plus(_times(z.real, w.imag), _times(z.imag, w.real)))
 
 
@@ -112,7 +157,8 @@ def _size(z: Complex) -> Term:
 
 def _divide(z: Complex, w: Complex) -> Complex:
     top, bottom = (z, w.real) if _is_zero(w.imag) else (_multiply(z, _conjugate(w)), _squared_size(w))
-    return Complex(apply("div", top.real, bottom), apply("div", top.imag, bottom))
+    imag = _times(top.imag, bottom) if _is_zero(top.imag) else apply("div", top.imag, bottom)
+    return Complex(apply("div", top.real, bottom), imag)
 
 
 def _equal(z: Complex, w: Complex) -> Any:
@@ -125,20 +171,23 @@ def _exp(z: Complex) -> Complex:
 
 
 def _log(z: Complex) -> Complex:
-    return Complex(apply("log", _squared_size(z)) / 2, apply("atan2", z.imag, z.real))
+    return Complex(apply("log", _squared_size(z)) / 2, apply("atan2", _side_of_cut(z), z.real))
 
 
 def _sqrt(z: Complex) -> Complex:
     # The maxima change no value. They show that each root is defined, whatever the rounding.
     real, imag = (apply("sqrt", maximum((_size(z) + side) / 2, 0)) for side in (z.real, -z.real))
-    return Complex(real, where(z.imag < 0, -imag, imag))
+    return Complex(real, where(_side_of_cut(z) < 0, -imag, imag))
 
 
 def _power(z: Complex, w: Complex) -> Complex:
     exponent = node_of(w.real)
     n = exponent.value.lo if exponent.op == "constant" and exponent.value.lo == exponent.value.hi else 0.5
     if not _is_zero(w.imag) or not n.is_integer() or abs(n) > LARGEST_WHOLE_POWER:
-        return _exp(_multiply(w, _log(z)))
+        power = _exp(_multiply(w, _log(z)))
+        if _is_zero(w.imag) and 0.0 in _values(z.real) and 0.0 in _values(z.imag):  # zero has no logarithm
+            return as_complex(choice(both(_equal(z, as_complex(0)), w.real > 0), 0, power))
+        return power
     power = z if n else as_complex(1)
     for bit in f"{abs(int(n)):b}"[1:]:
         power = _multiply(_multiply(power, power), z) if bit == "1" else _multiply(power, power)

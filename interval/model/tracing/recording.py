@@ -1,11 +1,12 @@
 """What is noted while a function is traced: its size so far, and whatever was refused."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+from interval._core import Interval
 from interval.model.errors import TraceError
 from interval.model.limits import NODES
 
@@ -14,6 +15,10 @@ class Decider(Protocol):
     """Gives a term a plain value, by following each value that it may have in turn."""
 
     def truth(self, term: Any) -> bool: ...
+
+    def values(self, term: Any) -> Interval: ...
+
+    def without_faults(self, truth: Any) -> Any: ...
 
     def integer(self, term: Any) -> int: ...
 
@@ -25,6 +30,7 @@ class Recording:
     operations: int = 0
     decider: Decider | None = None
     is_basic: bool = False
+    may_be_nan: Callable[[Any], bool] | None = None
     refusals: list[TraceError] = field(default_factory=list)
 
 
@@ -56,6 +62,12 @@ def recorded(recording: Recording) -> Iterator[None]:
 def decider() -> Decider | None:
     recording = ACTIVE.get()
     return None if recording is None else recording.decider
+
+
+def may_be_nan(term: Any) -> bool:
+    """Whether floating point may give a term the value NaN, within the bounds of the traced function."""
+    recording = ACTIVE.get()
+    return recording is not None and recording.may_be_nan is not None and recording.may_be_nan(term)
 
 
 def beyond_basics() -> None:

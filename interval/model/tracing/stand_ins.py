@@ -12,6 +12,7 @@ import numpy as np
 
 from interval.model.tracing.arrays import TermArray, holds_terms, objects, term_array, wrapped
 from interval.model.tracing.places import is_users
+from interval.model.tracing.recording import may_be_nan, refusal
 from interval.model.tracing.routines import SCIPY_SPECIAL, or_on_numbers
 from interval.model.tracing.term import Term
 from interval.model.tracing.ufuncs import maximum, minimum
@@ -151,6 +152,9 @@ def _extreme(builtin: Any, rule: Callable[[Any, Any], Any], *args: Any, **option
     items = list(args[0] if len(args) == 1 else args)
     if options or not holds_terms(items):
         return builtin(items, **options)
+    # Python passes over a NaN unless it comes first, whereas the node is undefined there.
+    if any(isinstance(item, Term) and may_be_nan(item) for item in items[1:]):
+        raise refusal(f"`{builtin.__name__}` passes over NaN, which this may be. Guard it with np.where.")
     return reduce(lambda a, b: rule(a, b) if holds_terms((a, b)) else builtin(a, b), items)
 
 

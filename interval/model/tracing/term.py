@@ -261,7 +261,7 @@ class Condition(Term):
             self.constraints = (Constraint(build.apply("neg", test), Relation.BELOW),)
         else:
             self.constraints = (Constraint(test, Relation.AT_MOST),)
-        super().__init__(self.select(_ONE, _ZERO))
+        super().__init__(self.select(ONE, ZERO))
 
     def select(self, if_true: Expression, if_false: Expression) -> Expression:
         branches = (if_false, if_true) if self.negated else (if_true, if_false)
@@ -269,7 +269,7 @@ class Condition(Term):
 
     def at_most_zero(self) -> Expression:
         """A node that is at most zero just where this is true."""
-        return self.select(_ZERO, _ONE) if self.negated else self.test
+        return self.select(ZERO, ONE) if self.negated else self.test
 
     __and__, __rand__ = _operators(np.bitwise_and)
     __or__, __ror__ = _operators(np.bitwise_or)
@@ -281,4 +281,4 @@ class Condition(Term):
 
 _SCALARS = (Term, *NUMBERS)
 _TRUTHS = (Condition, bool, np.bool_)
-_ZERO, _ONE = build.constant(0.0), build.constant(1.0)
+ZERO, ONE = build.constant(0.0), build.constant(1.0)

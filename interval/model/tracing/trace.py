@@ -1,14 +1,15 @@
 """Tracing one function: the ways to do it, in order, and the message if none works."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
 from interval.model.errors import ModelError, TraceError
 from interval.model.model import Variable
 from interval.model.tracing.arrays import flat, term_array
-from interval.model.tracing.branching.stops import Stop
+from interval.model.tracing.branching.explorer import Explorer
+from interval.model.tracing.branching.stops import Assumptions, Stop
 from interval.model.tracing.checks import SAMPLES, Comparison, call, sample
 from interval.model.tracing.interpreter.bytecode import IS_KNOWN
 from interval.model.tracing.interpreter.glance import is_self_contained
@@ -104,16 +105,11 @@ class _Tracer:
         is_native = not IS_KNOWN or is_self_contained(self._function, self._args)
         for mode in (Mode.PLAIN, Mode.STAND_INS):
             try:
-                entries, comparison = self._checked(self._without_branches(mode, is_native), is_strict=False)
+                return self._checked(self._without_branches(mode, is_native), is_strict=False)
             except Exception as error:
                 is_final = type(error) in (ModelError, MemoryError)  # a limit, which each way would meet
                 if is_final or (mode is Mode.STAND_INS and not IS_KNOWN):
                     raise
-                continue
-            if mode is Mode.STAND_INS and IS_KNOWN and comparison.loses_values():
-                with suppress(Exception):
-                    return self._with_branches()
-            return entries, comparison
         return self._with_branches()
 
     def _with_branches(self) -> tuple[list[Any], Comparison]:
@@ -135,7 +131,8 @@ class _Tracer:
                 if not stop.is_unsupported:
                     raise stop.error from None
         function = self._function if mode is Mode.PLAIN else callable_with_stand_ins(self._function)
-        with recorded(Recording(is_basic=IS_KNOWN)):
+        may_be_nan = Explorer(self._variables, Assumptions()).may_be_nan
+        with recorded(Recording(is_basic=IS_KNOWN, may_be_nan=may_be_nan)):
             return flat(function(term_array(list(self._x)), *self._args))
 
     def _interpreted(self, mode: Mode) -> list[Any]:

@@ -11,7 +11,7 @@ import numpy as np
 from interval.model import build
 from interval.model.domains import may_be_undefined, zero_where_defined
 from interval.model.functions import FUNCTIONS
-from interval.model.tracing.recording import refusal
+from interval.model.tracing.recording import decider, refusal
 from interval.model.tracing.term import (
     Condition,
     Term,
@@ -102,8 +102,21 @@ def _bitwise(rule: Callable[..., Any]) -> Callable[..., Any]:
     return on_conditions
 
 
+def _logical(rule: Callable[[Any, Any], Any], plain: np.ufunc) -> Callable[[Any, Any], Any]:
+    def on_truths(a: Any, b: Any) -> Any:
+        if deciding := decider():
+            a, b = deciding.without_faults(a), deciding.without_faults(b)
+        return rule(a, b) if isinstance(a, Term) or isinstance(b, Term) else plain(a, b)
+
+    return on_truths
+
+
 def _exactly_one(a: Any, b: Any) -> Condition:
     return both(either(a, b), ~both(a, b))
+
+
+_AND, _OR = _logical(both, np.logical_and), _logical(either, np.logical_or)
+_XOR = _logical(_exactly_one, np.logical_xor)
 
 
 RULES: dict[str, Callable[..., Any]] = {
@@ -146,13 +159,13 @@ RULES: dict[str, Callable[..., Any]] = {
     "greater_equal": lambda a, b: compare(b, "<=", a),
     "equal": lambda a, b: compare(a, "==", b),
     "not_equal": lambda a, b: compare(a, "!=", b),
-    "logical_and": both,
-    "logical_or": either,
-    "logical_xor": _exactly_one,
+    "logical_and": _AND,
+    "logical_or": _OR,
+    "logical_xor": _XOR,
     "logical_not": lambda x: ~truth(x),
-    "bitwise_and": _bitwise(both),
-    "bitwise_or": _bitwise(either),
-    "bitwise_xor": _bitwise(_exactly_one),
+    "bitwise_and": _bitwise(_AND),
+    "bitwise_or": _bitwise(_OR),
+    "bitwise_xor": _bitwise(_XOR),
     "invert": _bitwise(lambda x: ~x),
     "isfinite": _is_finite,
     "isnan": lambda x: ~_is_finite(x),

@@ -141,7 +141,7 @@ def test_an_infinite_penalty_rules_points_out(maximize, optimum):
 
 
 def newton(x):
-    u = x[0]
+    u = x[0] + 4
     while abs(u * u - 2) > 1e-12:
         u = u / 2 + 1 / u
     return u

@@ -6,10 +6,11 @@ from typing import Any
 from interval.model import build
 from interval.model.expression import Expression
 from interval.model.tracing.branching.ranges import Ranges
-from interval.model.tracing.term import Condition, both
+from interval.model.tracing.term import ONE, ZERO, Condition, both
 
 Truth = Condition | bool
-_ONE = build.constant(1.0)
+# A conjunction is taken apart into at most this many tests, which is enough for one written by hand.
+MOST_CONJUNCTS = 16
 
 
 def negation(a: Truth) -> Truth:
@@ -23,7 +24,7 @@ def and_then(a: Truth, b: Truth, ranges: Ranges) -> Truth:
         return a if b else False
     if ranges.is_total(b.test):
         return both(a, b)
-    return Condition(a.select(b.at_most_zero(), _ONE), False, a.constraints + b.constraints)
+    return Condition(a.select(b.at_most_zero(), ONE), False, a.constraints + b.constraints)
 
 
 def or_else(a: Truth, b: Truth, ranges: Ranges) -> Truth:
@@ -39,6 +40,22 @@ def all_of(truths: Iterable[Truth], ranges: Ranges) -> Truth:
 
 def any_of(truths: Iterable[Truth], ranges: Ranges) -> Truth:
     return negation(all_of(map(negation, truths), ranges))
+
+
+def conjuncts(condition: Condition) -> list[tuple[Expression, bool]]:
+    """Tests that hold where the condition does, itself first. Each is at most zero, or if negated, above."""
+    found = [(condition.test, condition.negated)]
+    for test, negated in found:
+        if len(found) >= MOST_CONJUNCTS:
+            break
+        if test.op == ("min" if negated else "max"):
+            found += [(arg, negated) for arg in test.args]
+        elif test.op == "select" and test.args[1:] == (ONE, ZERO):
+            found.append((test.args[0], not negated))
+        elif test.op == "select" and not negated and ONE in test.args[1:]:  # as `and_then` makes it
+            is_first = test.args[1] is ONE
+            found += [(test.args[0], is_first), (test.args[2 if is_first else 1], False)]
+    return found
 
 
 def chosen(condition: Condition, a: Truth, b: Truth, ranges: Ranges) -> Truth:

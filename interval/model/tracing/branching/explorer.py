@@ -6,14 +6,16 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
+from interval._core import Interval
 from interval.model.expression import Expression
 from interval.model.model import Variable
 from interval.model.tracing.branching.conditions import Truth, chosen
 from interval.model.tracing.branching.faults import Faults
 from interval.model.tracing.branching.heap import Heap, Version
+from interval.model.tracing.branching.infinities import answer_at_poles
 from interval.model.tracing.branching.paths import Path, Paths, whole_ends
 from interval.model.tracing.branching.ranges import Ranges
-from interval.model.tracing.branching.stops import Assumptions
+from interval.model.tracing.branching.stops import Assumptions, Cause
 from interval.model.tracing.recording import decider, refusal
 from interval.model.tracing.term import Condition, Term, node_of, truth, where
 
@@ -58,11 +60,12 @@ class Explorer:
         self.heap = Heap(assumptions)
         self.ranges = Ranges(variables)
         self.paths = Paths(self.ranges)
-        self.faults = Faults(self.ranges, lambda condition: self._known(condition, self._root))
+        self.faults = Faults(self.ranges, self.paths)
         # Nodes that must be defined on a path, even if the result does not depend on them.
         self.required: list[tuple[Path, Expression]] = []
         # How many `try` statements are waiting for an exception, and what could raise one in arithmetic.
         self.guards = 0
+        self.follows_doubtful_errors = assumptions.holds(Cause.DOUBTFUL)
         self.has_python_numbers = self.catches_numpy_errors = False
         self.numpy_may_raise = "raise" in np.geterr().values()
         # How often something was done that a version of the heap cannot undo.
@@ -116,22 +119,52 @@ class Explorer:
             raise error
         return outcomes[taken].value
 
-    def condition(self, value: Any) -> Truth:
-        """The truth of a value as Python finds it, even for NaN. A plain one, if the path settles it."""
+    def condition(self, value: Any, checks_domain: bool = False) -> Truth:
+        """The truth of a value as Python finds it, even for NaN and infinity. Plain if the path settles it.
+
+        If it only `checks_domain` of a function, a point where the operand is undefined may be left so.
+        """
         if not isinstance(value, Term):
             return bool(value)
         condition = truth(value)
-        known = self._known(condition, self.path)
+        known = self.paths.known(self.path, condition)
         if self.ranges.is_defined(condition.test):
             return known
-        nan, pole = (self._known(each, self.path) for each in self.faults.of(condition.test)[:2])
+        fault = self.faults.of(condition.test)
+        if not self.faults.possible(fault.sources, self.path):
+            return known
+        nan, pole = (self.paths.known(self.path, each) for each in (fault.nan, fault.pole))
         if nan is not False and condition.if_nan is None:
             raise refusal("this tests a value that may be NaN. Guard it with an `if` of its own.")
-        if pole is not False and known is not condition:  # what settles it does not hold at a pole
-            self.required.append((self.path, node_of(where(nan, 0, Term(condition.test)))))
-        if not isinstance(nan, Condition):
-            return bool(condition.if_nan) if nan else known
-        return self.never_nan(chosen(nan, bool(condition.if_nan), known, self.ranges))
+        if not checks_domain and self.faults.possible(fault.compared, self.path):
+            raise refusal(
+                "this tests what was chosen by a value that may be NaN or infinite. Guard that value."
+            )
+        if pole is not False and (poles := self.faults.possible(fault.sources, self.path, poles_only=True)):
+            if (answer := answer_at_poles(condition, poles, self.faults, self.ranges)) is not None:
+                known = self._either(pole, answer, known)
+            elif not checks_domain:
+                raise refusal(
+                    "this tests a value that may come from a division by zero or from log(0) within the "
+                    "bounds. Test that operand first with an `if` of its own, or narrow the bounds."
+                )
+            elif known is not condition:  # what settles it does not hold at a pole
+                self.required.append((self.path, node_of(where(nan, 0, Term(condition.test)))))
+        return self._either(nan, bool(condition.if_nan), known)
+
+    def without_faults(self, truth: Any) -> Any:
+        """An operand of `&` or `|`, which has its answer for NaN and infinity before it meets the other."""
+        is_doubtful = isinstance(truth, Condition) and not self.ranges.is_defined(truth.test)
+        return self.condition(truth) if is_doubtful else truth
+
+    def _either(self, fails: Truth, at_fault: Truth, elsewhere: Truth) -> Truth:
+        if not isinstance(fails, Condition):
+            return at_fault if fails else elsewhere
+        return self.never_nan(chosen(fails, at_fault, elsewhere, self.ranges))
+
+    def may_be_nan(self, term: Term) -> bool:
+        fault = self.faults.of(term.node)
+        return fault.nan is not False and bool(self.faults.possible(fault.sources, self.path))
 
     def never_nan(self, combined: Truth) -> Truth:
         """For a combination of answers of `condition`, which have dealt with NaN already."""
@@ -139,8 +172,8 @@ class Explorer:
             self.faults.rule_out(combined.test)
         return combined
 
-    def truth(self, term: Any) -> bool:
-        condition = self.condition(term)
+    def truth(self, term: Any, checks_domain: bool = False) -> bool:
+        condition = self.condition(term, checks_domain)
         if not isinstance(condition, Condition):
             return condition
         self._branches += 1
@@ -152,6 +185,9 @@ class Explorer:
 
     def is_whole(self, term: Any) -> bool:
         return self.ranges.is_whole(term.node)
+
+    def values(self, term: Any) -> Interval:
+        return self.ranges.of(term.node)
 
     def integer(self, term: Any) -> int:
         least, most = whole_ends(self.paths.span(self.path.facts, term.node))
@@ -168,12 +204,6 @@ class Explorer:
         if isinstance(term, Term) and not self.ranges.is_defined(term.node):
             self.required.append((self.path, term.node))
             self.ranges.require(term.node)
-
-    def _known(self, condition: Any, path: Path) -> Truth:
-        if not isinstance(condition, Condition):
-            return bool(condition)
-        verdict = self.paths.verdict(path, condition)
-        return condition if verdict is None else verdict
 
     def _split(self, condition: Condition) -> tuple[Path, Path]:
         if self.path.depth >= MOST_OPEN_BRANCHES:

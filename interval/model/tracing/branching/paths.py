@@ -7,7 +7,7 @@ from math import ceil, floor, inf, isfinite
 from interval._core import Interval
 from interval.model.enclose import image_if_defined
 from interval.model.expression import Expression
-from interval.model.tracing.branching.conditions import Truth, all_of, or_else
+from interval.model.tracing.branching.conditions import Truth, all_of, conjuncts, or_else
 from interval.model.tracing.branching.ranges import Ranges
 from interval.model.tracing.term import Condition
 
@@ -76,18 +76,25 @@ class Paths:
             path = path.parent
         return all_of(reversed(steps), self._ranges)
 
-    def verdict(self, path: Path, condition: Condition) -> bool | None:
-        """The condition's value on all of the path where its test is defined, if that is known."""
-        for subject, span, (lo, hi) in self._claims(condition.test):
+    def known(self, path: Path, truth: object) -> Truth:
+        """A plain truth value, if the path settles it."""
+        if not isinstance(truth, Condition):
+            return bool(truth)
+        verdict = self.verdict(path, truth.test, truth.negated)
+        return truth if verdict is None else verdict
+
+    def verdict(self, path: Path, test: Expression, negated: bool) -> bool | None:
+        """A condition's value on all of the path where its test is defined, if that is known."""
+        for subject, span, (lo, hi) in self._claims(test):
             least, most = _both(span, path.facts.get(subject, _ALL))
             if lo <= least and most <= hi:
-                return not condition.negated
+                return not negated
             if most < lo or hi < least:
-                return condition.negated
-        if condition.test.op == "abs" and self._ranges.is_whole(difference := condition.test.args[0]):
+                return negated
+        if test.op == "abs" and self._ranges.is_whole(difference := test.args[0]):
             first, last = whole_ends(self.span(path.facts, difference))
             if first == last == 0 or not first <= 0 <= last:
-                return (first == last == 0) != condition.negated
+                return (first == last == 0) != negated
         return None
 
     def span(self, facts: Facts, node: Expression, depth: int = DEEPEST) -> Span:
@@ -107,14 +114,15 @@ class Paths:
 
     def _facts_given(self, known: Facts, condition: Condition) -> Facts:
         facts = dict(known)
-        for subject, span, (lo, hi) in self._claims(condition.test):
-            least, most = _both(span, facts.get(subject, _ALL))
-            if not condition.negated:
-                facts[subject] = _both((least, most), (lo, hi))
-            elif lo <= least:
-                facts[subject] = max(least, (hi[0], 1)), most
-            elif most <= hi:
-                facts[subject] = least, min(most, (lo[0], -1))
+        for test, negated in conjuncts(condition):
+            for subject, span, (lo, hi) in self._claims(test):
+                least, most = _both(span, facts.get(subject, _ALL))
+                if not negated:
+                    facts[subject] = _both((least, most), (lo, hi))
+                elif lo <= least:
+                    facts[subject] = max(least, (hi[0], 1)), most
+                elif most <= hi:
+                    facts[subject] = least, min(most, (lo[0], -1))
         return facts
 
     def _claims(self, test: Expression) -> list[tuple[Subject, Span, Span]]:

@@ -1,6 +1,6 @@
 """Whether a function may be called natively on terms, which is faster than interpreting it.
 
-This is judged from the code that it can reach by name. It decides how a trace is made, and never what it is.
+This is judged from the code that it can reach by name. It decides how a trace is made, and never its graph.
 """
 
 from collections import deque
@@ -13,7 +13,7 @@ import numpy as np
 
 from interval.model.tracing.branching.contents import ATOMS, contents
 from interval.model.tracing.interpreter.bytecode import translated
-from interval.model.tracing.library.tables import is_table
+from interval.model.tracing.library.tables import is_of_pandas
 from interval.model.tracing.places import is_interpreted, is_interpreted_class, is_interpreted_module
 
 _CONTAINERS = (list, dict, set, deque)
@@ -30,7 +30,7 @@ class _Habits(NamedTuple):
 
 
 def is_self_contained(function: Any, args: Iterable[Any]) -> bool:
-    """Whether a native call could neither leave a term in an object of the user's nor catch an exception."""
+    """Whether a native call could leave no term in the user's objects, and catch no exception or NaN."""
     names = {"__call__", "__init__"}
     holders: list[Any] = []  # objects, classes and modules, of which only what is named can be reached
     pending, seen = [function, *args], {}
@@ -48,17 +48,21 @@ def is_self_contained(function: Any, args: Iterable[Any]) -> bool:
                 names, fills = names | habits.names, fills or habits.fills
                 pending += [value.__globals__[name] for name in habits.names & value.__globals__.keys()]
                 pending += [value.__defaults__, *(value.__kwdefaults__ or {}).values(), value.__closure__]
-            elif isinstance(value, BuiltinMethodType) and isinstance(value.__self__, _CONTAINERS):
+            elif _is_method_of_container(value) or is_of_pandas(value):  # pandas skips NaN
                 return False
             else:
                 holders += _namespaces(value)
                 pending += _parts(value)
-                has_containers |= isinstance(value, _CONTAINERS) or is_table(value) or _is_for_objects(value)
+                has_containers |= isinstance(value, _CONTAINERS) or _is_for_objects(value)
         found = [
             value for each in holders for name, value in each.items() if name in names or _is_operator(name)
         ]
         pending = [value for value in found if type(value) not in ATOMS and id(value) not in seen]
     return not (fills and has_containers)
+
+
+def _is_method_of_container(value: Any) -> bool:
+    return isinstance(value, BuiltinMethodType) and isinstance(value.__self__, _CONTAINERS)
 
 
 def _is_for_objects(value: Any) -> bool:

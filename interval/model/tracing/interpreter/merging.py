@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from interval.model.tracing.arrays import SYMBOLS, TermArray, TermMatrix
+from interval.model.tracing.arrays import SYMBOLS, TermArray, TermMatrix, holds_terms
 from interval.model.tracing.branching.conditions import chosen, selection
-from interval.model.tracing.branching.contents import Contents, Tracked, contents, is_mutable, put_back
+from interval.model.tracing.branching.contents import Contents, Tracked, contents, is_mutable, put_back, reach
 from interval.model.tracing.branching.explorer import Explorer, World
 from interval.model.tracing.branching.heap import Changes, Version
 from interval.model.tracing.branching.stops import Assumptions
@@ -147,6 +147,8 @@ class _Merge:
         are_arrays = isinstance(a, np.ndarray) and isinstance(b, np.ndarray)
         if depth > DEEPEST or not (type(a) is type(b) or are_arrays):
             raise _Mismatch
+        if isinstance(a, slice) and holds_terms(reach([a, b])):  # `==` would branch
+            raise _Mismatch
         if isinstance(a, _BY_VALUE) and a == b:
             return a
         if isinstance(a, tuple) and len(a) == len(b):
@@ -204,7 +206,10 @@ class _Merge:
         if are_truths(a, b):
             truths = self._truth(a, self._a), self._truth(b, self._b)
             return self._explorer.never_nan(chosen(self._distinction, *truths, self._explorer.ranges))
-        return Term(selection(self._distinction, node_of(a), node_of(b)))
+        node = selection(self._distinction, node_of(a), node_of(b))
+        sides = (self._b.path, self._a.path) if self._distinction.negated else (self._a.path, self._b.path)
+        self._explorer.faults.note_sides(node if node.op == "select" else node.args[1], *sides)
+        return Term(node)
 
     def _truth(self, value: Any, world: World) -> Any:
         self._explorer.path = world.path

@@ -110,7 +110,9 @@ class Natives:
             is_ufunc = isinstance(function, np.ufunc) and len(operands) == function.nin
             only_reads = is_ufunc or (library_of(function) == "operator" and name in _READERS)
             for value in reach(operands):
-                heap.read(value) if only_reads else heap.touch(value)
+                # But a class may have operators of its own, and a defaultdict grows when it is read.
+                is_plain = type(value) in (list, dict) or isinstance(value, np.ndarray | Tracked)
+                heap.read(value) if only_reads and is_plain else heap.touch(value)
         is_contained = (is_ours or _is_contained(function)) and name not in _WITH_EFFECTS
         if (
             not is_contained

@@ -212,6 +212,7 @@ class Operations:
         if self.can_interpret(stand_in):
             return self.call(stand_in, *args, **options)
         library = library_of(function)
+        tables.check_call(library, getattr(function, "__name__", ""), [*receiver_of(function), *args])
         if library in ("numpy", "scipy", "pandas", "itertools") or any(
             function is f for f in _TAKE_FUNCTIONS
         ):

@@ -15,6 +15,7 @@ from interval.model.tracing.arrays import flat, term_array
 from interval.model.tracing.branching.conditions import and_then
 from interval.model.tracing.branching.contents import reach
 from interval.model.tracing.branching.explorer import Explorer, Outcome
+from interval.model.tracing.branching.infinities import recovers_from_infinity
 from interval.model.tracing.branching.stops import Assumptions, Cause, Restart, cause_of
 from interval.model.tracing.interpreter.frames import interpret
 from interval.model.tracing.interpreter.operations import Mode, Operations
@@ -35,7 +36,10 @@ def interpreted(
     while True:
         operations, count = Operations(mode, variables, assumptions, interpret), len(assumptions.withdrawn)
         is_basic = not operations.follows_branches
-        recording = Recording(decider=None if is_basic else operations.explorer, is_basic=is_basic)
+        explorer = operations.explorer
+        recording = Recording(
+            decider=None if is_basic else explorer, is_basic=is_basic, may_be_nan=explorer.may_be_nan
+        )
         try:
             with recorded(recording), np.errstate(all="ignore"):
                 entries = _entries(operations, function, args, x, worst)
@@ -59,7 +63,9 @@ def _entries(
         outcomes = explorer.explore(lambda: operations.call(function, *args))
     outcomes = [each for outcome in outcomes for each in _flattened(explorer, outcome)]
     for outcome in outcomes:
-        if outcome.error is not None and cause_of(outcome.error) not in (Cause.DOMAIN, Cause.DOUBTFUL):
+        if cause_of(outcome.error) is Cause.DOUBTFUL:  # nothing catches it, and NumPy's floats would go on
+            operations.assumptions.withdraw(Cause.DOUBTFUL)
+        if outcome.error is not None and cause_of(outcome.error) is not Cause.DOMAIN:
             raise outcome.error
     valued = [each for each in outcomes if each.error is None and not _is_undefined(each.value, worst)]
     if not valued:
@@ -72,7 +78,15 @@ def _entries(
         explorer.ranges.may_fail(node) or explorer.faults.may_overflow(node) for node in nodes
     ):
         raise refusal("this function catches NumPy's floating-point errors. Test the operands with `if`.")
-    return _within_domain(explorer, result) if operations.follows_branches else result.value
+    if not operations.follows_branches:
+        return result.value  # type: ignore[no-any-return]
+    roots = [entry.node for entry in result.value if isinstance(entry, Term)]
+    if recovers_from_infinity(roots, result.world.path, explorer.faults):
+        raise refusal(
+            "this function may turn an infinity back into a number on a whole region, as exp(logpdf) does "
+            "outside the support. Use the density itself, or give the value there with `if` or np.where."
+        )
+    return _within_domain(explorer, result)
 
 
 def _flattened(explorer: Explorer, outcome: Outcome) -> list[Outcome]:

@@ -150,7 +150,7 @@ def evaluate(name: str, method: str, x: Any, *args: Any, **options: Any) -> Any:
 
 
 def _value(name: str, method: str, x: Any, *parameters: Any) -> Any:
-    family, known = FAMILIES[name], explorer().condition
+    family, known = FAMILIES[name], _known
     x, *shapes, loc, scale = (Term(node_of(each)) for each in (x, *parameters))
     z = x if _is(loc, 0) else x - loc
     z = z if _is(scale, 1) else z / scale
@@ -198,7 +198,11 @@ def _probability(name: str, is_cdf: bool, z: Term, shapes: list[Term]) -> Any:
 
 
 def _unless_zero(exponent: Any, neutral: int, value: Any) -> Any:
-    return where(explorer().condition(exponent == 0), neutral, value)
+    return where(_known(exponent == 0), neutral, value)
+
+
+def _known(test: Any) -> Any:
+    return explorer().condition(test, checks_domain=True)
 
 
 def _is_positive(term: Term) -> bool:

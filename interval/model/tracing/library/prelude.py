@@ -5,7 +5,13 @@ from typing import Any
 
 from interval.model.tracing.arrays import shaped
 from interval.model.tracing.library.arrays import rows_for
-from interval.model.tracing.library.sequences import are_plain_numbers, as_tuple, extreme_number, in_order
+from interval.model.tracing.library.sequences import (
+    are_plain_numbers,
+    as_tuple,
+    extreme_number,
+    in_order,
+    require_order,
+)
 
 Key = Callable[[Any], Any] | None
 
@@ -41,6 +47,7 @@ def ordered(values: Any, *, key: Key = None, reverse: bool = False) -> list[Any]
     if key is None and are_plain_numbers(items):
         return in_order(items, reverse)
     keys = [key(item) if key else item for item in items]
+    require_order(keys)
     for end in range(1, len(items)):
         for k in range(end, 0, -1):
             if keys[k - 1] < keys[k] if reverse else keys[k] < keys[k - 1]:

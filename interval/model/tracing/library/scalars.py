@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from interval.model.expression import walk
-from interval.model.tracing.arrays import SYMBOLS, TermArray, TermMatrix, total
+from interval.model.tracing.arrays import SYMBOLS, TermArray, TermMatrix, term_array, total
 from interval.model.tracing.branching.conditions import Truth, and_then, any_of, negation, or_else
 from interval.model.tracing.branching.explorer import Explorer, explorer
 from interval.model.tracing.branching.masks import Masked
@@ -32,7 +32,7 @@ def fail_if(condition: Any, error: Exception, cause: Cause = Cause.DOMAIN) -> No
 
 def check_operator(known: Explorer, name: str, a: Any, b: Any) -> None:
     """Where an `except` clause would see the difference, whether the operands are Python's or NumPy's."""
-    if not (known.guards and known.has_python_numbers):
+    if not (known.guards and known.has_python_numbers and known.follows_doubtful_errors):
         return
     if name in ("truediv", "floordiv", "mod"):
         fail_if(known.condition(b == 0), ZeroDivisionError(), Cause.DOUBTFUL)
@@ -70,7 +70,7 @@ def is_not_finite(value: Any, asks_for: str = "either") -> Any:
 
 
 def _check_overflow(known: Explorer, result: Term) -> None:
-    if known.guards and known.faults.may_overflow(result.node):
+    if known.guards and known.follows_doubtful_errors and known.faults.may_overflow(result.node):
         fail_if(known.condition(abs(result) > sys.float_info.max), OverflowError(), Cause.DOUBTFUL)
 
 
@@ -97,7 +97,8 @@ def _math(rule: Callable[..., Any], is_outside: Callable[..., Any] | None = None
         result = rule(*operands)
         if is_outside is not None and not known.ranges.is_defined(node_of(result)):
             if known.guards or not all(known.ranges.is_defined(each.node) for each in operands):
-                fail_if(is_outside(*operands), ValueError("math domain error"))
+                outside = known.truth(is_outside(*operands), checks_domain=not known.guards)
+                fail_if(outside, ValueError("math domain error"))
             else:  # nothing can catch the error, so no branch is needed
                 known.require(result)
         _check_overflow(known, Term(node_of(result)))
@@ -204,7 +205,7 @@ _SAME_NAME = ["exp2", "expm1", "cbrt", "sin", "cos", "tan", "sinh", "cosh", "tan
 _SAME_NAME += ["copysign", "degrees", "radians"]
 SCALARS: dict[Any, Callable[..., Any]] = {
     float: _float,
-    np.float64: _float,
+    np.float64: lambda value: term_array(value).astype(float) if np.ndim(value) else _float(value),
     int: _whole(RULES["trunc"]),
     np.int64: _whole(RULES["trunc"]),
     round: _round,

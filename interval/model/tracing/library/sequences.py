@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from interval.model.tracing.arrays import holds_terms, term_array, total
+from interval.model.tracing.branching.contents import reach
 from interval.model.tracing.branching.explorer import explorer
 from interval.model.tracing.branching.iterators import Cursor, iterate
 from interval.model.tracing.branching.masks import Masked
-from interval.model.tracing.recording import refusal
+from interval.model.tracing.recording import may_be_nan, refusal
 from interval.model.tracing.term import Term
 from interval.model.tracing.ufuncs import maximum, minimum
 
@@ -31,10 +32,13 @@ def as_tuple(values: Any = ()) -> tuple[Any, ...]:
 
 def are_plain_numbers(items: Sequence[Any]) -> bool:
     """Whether these are real and never NaN, at which Python's comparisons and NumPy's part ways."""
-    faults = explorer().faults
-    return all(
-        faults.of(item.node).nan is False if isinstance(item, Term) else _is_finite(item) for item in items
-    )
+    return all(not may_be_nan(item) if isinstance(item, Term) else _is_finite(item) for item in items)
+
+
+def require_order(keys: Sequence[Any]) -> None:
+    """With NaN among three keys or more, the result of a sort depends on which pairs it compares."""
+    if len(keys) > 2 and any(isinstance(key, Term) and may_be_nan(key) for key in reach(keys)):
+        raise refusal("this sorts by values that may be NaN within the bounds. Guard them with `if`.")
 
 
 def extreme_number(name: str, items: Sequence[Any]) -> Any:

@@ -3,13 +3,13 @@
 import operator
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from types import FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from interval.model.tracing.arrays import TermArray, objects, term_array
-from interval.model.tracing.branching.explorer import explorer
-from interval.model.tracing.recording import refusal
+from interval.model.tracing.recording import may_be_nan, refusal
 from interval.model.tracing.term import Term
 
 _COMPARISONS = (operator.lt, operator.le, operator.gt, operator.ge, operator.eq, operator.ne)
@@ -27,11 +27,22 @@ _CHANGES = {
     "ipow",
 }
 REDUCTIONS = ("sum", "prod", "mean", "min", "max", "var", "std", "median")
+# These treat NaN as any other number. Much else in pandas skips it or fills it in.
+_KEEP_NAN = {"to_numpy", "to_list", "tolist", "to_frame", "copy", "abs", "apply", "dot", "pow", "assign"}
+_KEEP_NAN |= {"items", "iterrows", "itertuples", "Series", "DataFrame", "concat", "astype", "reset_index"}
+_LEFT_TO_PANDAS = {*REDUCTIONS, "amin", "amax", "argmin", "argmax", "cumsum", "cumprod"} - {"median"}
 
 
 def is_table(value: Any) -> bool:
     pandas = sys.modules.get("pandas")
     return isinstance(value, (getattr(pandas, "Series", ()), getattr(pandas, "DataFrame", ())))
+
+
+def is_of_pandas(value: Any) -> bool:
+    """A table, or what could make one."""
+    kind = value if isinstance(value, type | FunctionType) else type(value)
+    name = value.__name__ if isinstance(value, ModuleType) else kind.__module__
+    return isinstance(name, str) and name.partition(".")[0] == "pandas"
 
 
 def is_series(value: Any) -> bool:
@@ -79,11 +90,19 @@ def reduction(name: str, table: Any, axis: Any = 0, **options: Any) -> Any:
 
 
 def never_skipped(entries: Any) -> Any:
-    if any(
-        isinstance(each, Term) and explorer().faults.of(each.node).nan is not False for each in entries.flat
-    ):
+    if any(isinstance(each, Term) and may_be_nan(each) for each in entries.flat):
         raise refusal("pandas skips NaN, which this may hold within the bounds. Use `.to_numpy()` first.")
     return entries
+
+
+def check_call(library: str, name: str, operands: Sequence[Any]) -> None:
+    """For a function that runs as it is. pandas takes no term for a missing value, and NumPy asks pandas."""
+    may_skip = (
+        name not in _KEEP_NAN if library == "pandas" else library != "builtins" and name in _LEFT_TO_PANDAS
+    )
+    for operand in operands if may_skip else ():
+        if holds_objects(operand):
+            never_skipped(values(operand))
 
 
 def _aligned(operands: Sequence[Any]) -> list[Any]:
