@@ -11,7 +11,7 @@ import numpy as np
 
 from interval.model import build
 from interval.model.limits import NODES
-from interval.model.tracing.complexes import COMPLEX, COMPLEX_RULES, Complex, as_complex, choice
+from interval.model.tracing.complexes import COMPLEX, COMPLEX_RULES, Complex, as_complex, as_operand, choice
 from interval.model.tracing.long_arrays import on_long_arrays
 from interval.model.tracing.recording import beyond_basics, decider, refusal
 from interval.model.tracing.term import NUMBERS, Term, are_truths, multiply, node_of, truth
@@ -27,9 +27,21 @@ class TermArray(np.ndarray[Any, np.dtype[np.object_]]):
     """An array whose entries are terms or numbers. NumPy moves them about, and `RULES` computes with them."""
 
     def __getitem__(self, key: Any) -> Any:
-        return super().__getitem__(key if type(key) is int else _constant_key(key))
+        found = super().__getitem__(key if type(key) is int else _constant_key(key))
+        if type(found) is Term or decider() is None:
+            return found
+        # NumPy's numbers divide by zero without an exception, and have no complex powers.
+        return (
+            np.float64(found)
+            if type(found) is float
+            else np.int64(0)
+            if type(found) is int and not found
+            else found
+        )
 
     def __setitem__(self, key: Any, value: Any) -> None:
+        if decider() and self.size and isinstance(self.flat[0], COMPLEX):
+            value = entrywise(_made_complex, value)
         super().__setitem__(_constant_key(key), value)
 
     def astype(self, dtype: Any, *args: Any, **options: Any) -> Any:
@@ -60,6 +72,17 @@ class TermArray(np.ndarray[Any, np.dtype[np.object_]]):
 
 class TermMatrix(TermArray, np.matrix[Any, np.dtype[np.object_]]):
     """It stays a matrix, for which `*` and `**` have their other meaning."""
+
+
+def spread_complex(array: TermArray) -> None:
+    """One complex entry makes all of an array complex, which decides whether -1 has a root."""
+    kinds = set(map(type, array.flat))
+    if len(kinds) > 1 and {issubclass(kind, COMPLEX) for kind in kinds} == {True, False}:
+        objects(array)[...] = entrywise(_made_complex, array)
+
+
+def _made_complex(entry: Any) -> Any:
+    return as_complex(entry) if isinstance(entry, SYMBOLS) else np.complex128(entry)
 
 
 def like_operands(result: Any, operands: Iterable[Any]) -> Any:
@@ -224,7 +247,7 @@ def _on_scalars(ufunc: np.ufunc, *operands: Any) -> Any:
     if not _REAL.issuperset(map(type, operands)) and any(isinstance(each, COMPLEX) for each in operands):
         if ufunc.__name__ not in COMPLEX_RULES:
             raise refusal(f"`{ufunc.__name__}` of a complex number cannot be traced. Use its two parts.")
-        return COMPLEX_RULES[ufunc.__name__](*map(as_complex, operands))
+        return COMPLEX_RULES[ufunc.__name__](*(as_operand(each, ufunc) for each in operands))
     if ufunc.__name__ not in RULES:
         raise _unknown(ufunc.__name__)
     if ufunc.__name__ in SPECIAL:

@@ -1,6 +1,7 @@
 """Complex numbers, as pairs of real terms. A function with a branch cut takes its principal value."""
 
 import math
+import sys
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -14,6 +15,7 @@ from interval.model.tracing.ufuncs import RULES, maximum
 
 # A larger whole exponent goes by way of the logarithm, as it does in Python.
 LARGEST_WHOLE_POWER = 100
+_ARITHMETIC = (np.add, np.subtract, np.multiply, np.divide)
 
 
 class Complex(NDArrayOperatorsMixin):
@@ -56,6 +58,14 @@ def as_complex(value: Any) -> Complex:
     if isinstance(value, Complex):
         return value
     return Complex(value.real, value.imag) if isinstance(value, COMPLEX) else Complex(value, 0.0)
+
+
+def as_operand(value: Any, ufunc: np.ufunc) -> Complex:
+    """From Python 3.14 on, a real operand of + - * / gets no imaginary 0.0, and so mends no -0.0."""
+    is_mixed = ufunc in _ARITHMETIC and sys.version_info >= (3, 14) and not isinstance(value, COMPLEX)
+    if is_mixed and (deciding := decider()) and deciding.has_python_numbers:
+        return Complex(value, -0.0)
+    return as_complex(value)
 
 
 def angle(z: Complex) -> Any:

@@ -14,6 +14,8 @@ from interval.model.limits import NODES
 class Decider(Protocol):
     """Gives a term a plain value, by following each value that it may have in turn."""
 
+    has_python_numbers: bool
+
     def truth(self, term: Any) -> bool: ...
 
     def values(self, term: Any) -> Interval: ...
@@ -23,6 +25,8 @@ class Decider(Protocol):
     def integer(self, term: Any) -> int: ...
 
     def is_whole(self, term: Any) -> bool: ...
+
+    def is_whole_in_places(self, term: Any) -> bool: ...
 
 
 @dataclass(slots=True)

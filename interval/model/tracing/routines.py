@@ -32,10 +32,13 @@ def run_routine(_: Any, function: Any, types: Any, args: Any, options: dict[str,
     if function in ROUTINES:
         result = ROUTINES[function](*args, **options)
         return like_operands(result, args) if function in _KEEP_MATRICES else result
+    is_complex = function in _LIKE and len(args) == 1 and not options and _is_complex(args[0])
     if function in _LIKE and np.dtype(options.get("dtype") or float).kind == "f":
         options = options | {"dtype": object}
     args = tuple(term_array(arg) if isinstance(arg, Term) else arg for arg in args)
     result = _EMPTY.__array_function__(function, (np.ndarray,), args, options)
+    if is_complex:
+        result.fill(np.complex128(function is np.ones_like))
     return result if function in _LIKE else wrapped(result)  # even with no axes, it is there to be filled
 
 
@@ -94,7 +97,11 @@ def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> 
 
 
 def _sizes_if_complex(a: Any) -> Any:
-    return abs(a) if any(isinstance(entry, COMPLEX) for entry in objects(a).flat) else a
+    return abs(a) if _is_complex(a) else a
+
+
+def _is_complex(a: Any) -> bool:
+    return any(isinstance(entry, COMPLEX) for entry in objects(a).flat)
 
 
 def _place_of_extreme(is_better: Any, a: Any, axis: int | None = None) -> Any:

@@ -90,6 +90,10 @@ def multiply(a: Any, b: Any) -> "Term":
 
 
 def power(base: Any, exponent: Any) -> "Term":
+    deciding = decider() if isinstance(exponent, Term) else None
+    if deciding and deciding.is_whole_in_places(exponent) and deciding.values(Term(node_of(base))).lo < 0:
+        whole = apply("floor", exponent)  # a negative base has the powers that are whole by their form
+        return where(exponent == whole, apply("pow", base, whole), apply("pow", base, exponent))  # type: ignore[no-any-return]
     return apply("pow", base, exponent)
 
 

@@ -1,7 +1,7 @@
 """Tracing one function: the ways to do it, in order, and the message if none works."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import Any
 
@@ -11,7 +11,8 @@ from interval.model.tracing.arrays import flat, term_array
 from interval.model.tracing.branching.explorer import Explorer
 from interval.model.tracing.branching.stops import Assumptions, Stop
 from interval.model.tracing.checks import SAMPLES, Comparison, call, sample
-from interval.model.tracing.interpreter.bytecode import IS_KNOWN
+from interval.model.tracing.interpreter.bytecode import IS_KNOWN, unknown_python
+from interval.model.tracing.interpreter.cleanup import terms_removed
 from interval.model.tracing.interpreter.glance import is_self_contained
 from interval.model.tracing.interpreter.operations import Mode
 from interval.model.tracing.interpreter.run import interpreted
@@ -102,14 +103,17 @@ class _Tracer:
         )
 
     def first_success(self) -> tuple[list[Any], Comparison]:
-        is_native = not IS_KNOWN or is_self_contained(self._function, self._args)
+        is_native = is_self_contained(self._function, self._args)
+        if not (is_native or IS_KNOWN):
+            raise unknown_python()
         for mode in (Mode.PLAIN, Mode.STAND_INS):
             try:
                 return self._checked(self._without_branches(mode, is_native), is_strict=False)
             except Exception as error:
-                is_final = type(error) in (ModelError, MemoryError)  # a limit, which each way would meet
-                if is_final or (mode is Mode.STAND_INS and not IS_KNOWN):
+                if type(error) in (ModelError, MemoryError):  # a limit, which each way would meet
                     raise
+                if mode is Mode.STAND_INS and not IS_KNOWN:
+                    raise unknown_python().with_traceback(error.__traceback__) from None
         return self._with_branches()
 
     def _with_branches(self) -> tuple[list[Any], Comparison]:
@@ -132,7 +136,8 @@ class _Tracer:
                     raise stop.error from None
         function = self._function if mode is Mode.PLAIN else callable_with_stand_ins(self._function)
         may_be_nan = Explorer(self._variables, Assumptions()).may_be_nan
-        with recorded(Recording(is_basic=IS_KNOWN, may_be_nan=may_be_nan)):
+        cleanup = nullcontext() if is_native else terms_removed(self._function, self._args)
+        with cleanup, recorded(Recording(is_basic=True, may_be_nan=may_be_nan)):
             return flat(function(term_array(list(self._x)), *self._args))
 
     def _interpreted(self, mode: Mode) -> list[Any]:

@@ -23,6 +23,7 @@ from interval.model.tracing.term import (
     either,
     multiply,
     node_of,
+    power,
     truth,
     where,
 )
@@ -132,7 +133,8 @@ RULES: dict[str, Callable[..., Any]] = {
     "conjugate": lambda x: x,
     "fabs": abs,
     "square": lambda x: x**2,
-    "float_power": partial(apply, "pow"),
+    "power": power,
+    "float_power": power,
     "reciprocal": lambda x: 1 / x,
     "cbrt": lambda x: maximum(x, 0) ** Fraction(1, 3) - maximum(-x, 0) ** Fraction(1, 3),
     "hypot": lambda a, b: apply("sqrt", apply("pow", a, 2) + apply("pow", b, 2)),

@@ -18,6 +18,7 @@ from hybrid.inputs.load import build_model
 from interval.model.errors import TraceError
 from interval.model.expression import walk
 from interval.model.tracing.checks import Comparison
+from interval.model.tracing.interpreter.glance import _habits
 from interval.model.tracing.library.distributions import FAMILIES
 from interval.polling import polling
 from tests.support import random_programs
@@ -289,11 +290,27 @@ def test_the_interpreter_gives_the_graph_of_a_native_call(name, monkeypatch):
     assert fingerprint(build_model(STYLES[name], [(0.5, 2)] * 3)) == native
 
 
-def test_an_unknown_python_traces_without_branches(monkeypatch):
-    monkeypatch.setattr("interval.model.tracing.trace.IS_KNOWN", False)
-    assert_same(lambda x: max(x[0], x[1]) + abs(x[0] + 1j))
-    with pytest.raises(TraceError, match=r"np\.where"):
-        build_model(PROGRAMS["cases_without_else"], BOUNDS)
+def test_an_unknown_python_traces_plain_numpy_and_refuses_the_rest(monkeypatch):
+    for module in ("trace", "interpreter.bytecode"):
+        monkeypatch.setattr(f"interval.model.tracing.{module}.IS_KNOWN", False)
+    monkeypatch.setattr("interval.model.tracing.interpreter.glance._habits", _habits.__wrapped__)
+    assert_same(lambda x: max(x[0], x[1]) + np.sin(x[0]))
+    for function in (PROGRAMS["cases_without_else"], numpy_raises, Logged().plain, lambda x: abs(x[0] + 1j)):
+        with pytest.raises(TraceError, match=r"\.py:\d+: .* known for CPython 3\.11 to"):
+            build_model(function, BOUNDS)
+
+
+def test_a_native_call_leaves_no_term_behind():
+    owner = Logged()
+
+    def unreadable(x):
+        match x.shape:
+            case (_,):
+                return owner.plain(x)
+
+    assert_same(unreadable)
+    values = [LAST, owner.best, Logged.latest, *Logged.history, *(each[0] for each in LOG)]
+    assert set(map(type, values)) == {np.float64}
 
 
 @pytest.mark.parametrize("stop", [KeyboardInterrupt, GeneratorExit, MemoryError])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from numbers import Integral
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -66,6 +67,8 @@ class Explorer:
         # How many `try` statements are waiting for an exception, and what could raise one in arithmetic.
         self.guards = 0
         self.follows_doubtful_errors = assumptions.holds(Cause.DOUBTFUL)
+        # How often a term has come to stand for an int on some of its paths.
+        self.mixed_integers = 0
         self.has_python_numbers = self.catches_numpy_errors = False
         self.numpy_may_raise = "raise" in np.geterr().values()
         # How often something was done that a version of the heap cannot undo.
@@ -185,6 +188,20 @@ class Explorer:
 
     def is_whole(self, term: Any) -> bool:
         return self.ranges.is_whole(term.node)
+
+    def is_whole_in_places(self, term: Any) -> bool:
+        """Whether it may be whole on one region and not on another, as `2 if a else 1.5` is."""
+        if term.node.op == "constant" or self.is_whole(term) or not self.ranges.is_stepwise(term.node):
+            return False
+        least, most = whole_ends(self.paths.span({}, term.node, depth=0))
+        return least <= most
+
+    def note_kinds(self, numbers: Sequence[Any]) -> None:
+        """For numbers of which a term will stand for any one."""
+        self.mixed_integers += any(map(self.may_be_integer, numbers))
+
+    def may_be_integer(self, number: Any) -> bool:
+        return self.is_whole(number) if isinstance(number, Term) else isinstance(number, Integral | np.bool_)
 
     def values(self, term: Any) -> Interval:
         return self.ranges.of(term.node)

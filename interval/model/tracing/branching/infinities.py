@@ -23,6 +23,10 @@ def answer_at_poles(
     test = condition.test
     if (sign := _sign(test, poles, faults, ranges)) is not None:
         return sign if condition.negated else negation(sign)
+    # Two infinities may be equal, although their difference is NaN.
+    sides = test.args[0].args if test.op == "abs" and test.args[0].op == "sub" else ()
+    if sides and not any(poles.isdisjoint(faults.of(side).sources) for side in sides):
+        return None
     # A test such as abs(step) < tolerance answers for an infinity as it does for NaN.
     for side, node in enumerate(test.args if test.op == "sub" else [test]):
         if node.op == "abs" and condition.if_nan == (condition.negated != bool(side)):

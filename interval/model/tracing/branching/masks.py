@@ -34,7 +34,8 @@ class Masked(Tracked, NDArrayOperatorsMixin):
 
     @property
     def size(self) -> Any:
-        return total([1 * each for each in self.mask])
+        explorer().has_python_numbers = True
+        return self._count()
 
     @property
     def shape(self) -> tuple[Any]:
@@ -47,7 +48,7 @@ class Masked(Tracked, NDArrayOperatorsMixin):
         return np.prod(term_array(self._filled(1)))
 
     def mean(self) -> Any:
-        return self.sum() / self.size
+        return self.sum() / self._count()
 
     def any(self) -> Any:
         return np.any(term_array(self._filled(False)))
@@ -101,6 +102,9 @@ class Masked(Tracked, NDArrayOperatorsMixin):
 
     def conditions(self) -> list[Truth]:
         return [each for each in self.mask if each is not False]
+
+    def _count(self) -> Any:
+        return total([1 * each for each in self.mask])
 
     def _filled(self, filler: Any) -> list[Any]:
         return [choice(*pair, filler) for pair in zip(self.conditions(), self.values, strict=True)]

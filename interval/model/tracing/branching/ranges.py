@@ -20,6 +20,7 @@ class Ranges:
         self._numbers: dict[Expression, int] = {}
         self._formulas: dict[Any, int] = {}
         self._whole: set[Expression] = set()
+        self._stepwise: set[Expression] = set()
         self._may_fail: set[Expression] = set()
         self._doubtful: set[Expression] = set()
         self._partial: set[Expression] = set()
@@ -37,6 +38,11 @@ class Ranges:
     def is_whole(self, node: Expression) -> bool:
         self._visit(node)
         return node in self._whole
+
+    def is_stepwise(self, node: Expression) -> bool:
+        """Whether it may be constant on a whole region, by its form."""
+        self._visit(node)
+        return node in self._stepwise
 
     def may_fail(self, node: Expression) -> bool:
         """Whether the node may be undefined where its operands are defined."""
@@ -77,11 +83,18 @@ class Ranges:
             self._partial.add(node)
         if is_whole(node, self._whole, self.variables):
             self._whole.add(node)
+        if node in self._whole or self._has_steps(node):
+            self._stepwise.add(node)
         value = node.value
         if isinstance(value, Interval):  # two enclosures with the same ends may stand for different numbers
             value = value.lo if value.lo == value.hi else (id(value),)
         formula = (node.op, value, *(self._numbers[arg] for arg in node.args))
         self._numbers[node] = self._formulas.setdefault(formula, len(self._formulas))
+
+    def _has_steps(self, node: Expression) -> bool:
+        if node.op in ("select", "min", "max"):
+            return not self._stepwise.isdisjoint(node.args[-2:])
+        return node.op != "variable" and self._stepwise.issuperset(node.args)
 
     def _value(self, node: Expression) -> Interval:
         if not node.args:

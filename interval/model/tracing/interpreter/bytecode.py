@@ -6,6 +6,7 @@ that is not listed here, there is no translation, and so nothing is interpreted.
 
 import dis
 import operator
+import platform
 import re
 import sys
 from collections.abc import Iterator
@@ -15,8 +16,11 @@ from inspect import CO_ASYNC_GENERATOR, CO_COROUTINE
 from types import CodeType
 from typing import Any, NamedTuple
 
+from interval.model.errors import TraceError
+
 VERSION = sys.version_info[:2]
-IS_KNOWN = sys.implementation.name == "cpython" and VERSION in ((3, 11), (3, 12), (3, 13))
+OLDEST, NEWEST = (3, 11), (3, 14)
+IS_KNOWN = sys.implementation.name == "cpython" and OLDEST <= VERSION <= NEWEST
 # Fills the slot beside a function on the stack, and a variable without a value.
 NULL: Any = type("Null", (), {})()
 
@@ -42,10 +46,14 @@ class Instruction:
     loop_end: int | None = None  # of the loop that starts here
 
 
-_IGNORED = {"NOP", "RESUME", "PRECALL", "EXTENDED_ARG", "COPY_FREE_VARS", "KW_NAMES"}
+_IGNORED = {"NOP", "RESUME", "PRECALL", "EXTENDED_ARG", "COPY_FREE_VARS", "KW_NAMES", "NOT_TAKEN"}
 _SYNONYMS = {
     "LOAD_FAST_CHECK": "LOAD_FAST",
     "LOAD_CLOSURE": "LOAD_FAST",
+    "LOAD_FAST_BORROW": "LOAD_FAST",
+    "LOAD_FAST_BORROW_LOAD_FAST_BORROW": "LOAD_FAST_LOAD_FAST",
+    "LOAD_SMALL_INT": "LOAD_CONST",
+    "POP_ITER": "POP_TOP",
     "JUMP_FORWARD": "JUMP",
     "JUMP_BACKWARD": "JUMP",
     "JUMP_BACKWARD_NO_INTERRUPT": "JUMP",
@@ -58,8 +66,8 @@ _WITH_NUMBER = re.findall(
     SWAP POP_TOP BUILD_TUPLE BUILD_LIST BUILD_SET BUILD_MAP BUILD_CONST_KEY_MAP BUILD_SLICE BUILD_STRING
     LIST_APPEND LIST_EXTEND SET_ADD SET_UPDATE MAP_ADD DICT_UPDATE DICT_MERGE UNPACK_SEQUENCE UNPACK_EX
     BINARY_SUBSCR STORE_SUBSCR DELETE_SUBSCR GET_ITER FOR_ITER JUMP JUMP_IF_TRUE_OR_POP JUMP_IF_FALSE_OR_POP
-    TO_BOOL UNARY_NOT CALL_FUNCTION_EX SET_FUNCTION_ATTRIBUTE RETURN_VALUE YIELD_VALUE RAISE_VARARGS RERAISE
-    PUSH_EXC_INFO POP_EXCEPT CHECK_EXC_MATCH BEFORE_WITH
+    TO_BOOL UNARY_NOT SET_FUNCTION_ATTRIBUTE RETURN_VALUE YIELD_VALUE RAISE_VARARGS RERAISE PUSH_EXC_INFO
+    POP_EXCEPT CHECK_EXC_MATCH
     """,
 )
 _WITH_VALUE = ["LOAD_CONST", "STORE_GLOBAL", "STORE_ATTR", "IMPORT_NAME", "IMPORT_FROM"]
@@ -82,6 +90,10 @@ _BINARY = {
 _BINARY |= {f"{symbol}=": f"i{name}" for symbol, name in _BINARY.items()}
 _BINARY |= {"<": "lt", "<=": "le", "==": "eq", "!=": "ne", ">": "gt", ">=": "ge"}
 _CONVERSIONS = (None, str, repr, ascii)
+# The others are tuple, all and any. Code compares a function with them to choose an inlined loop over a
+# call, which does the same. With None in their place, it chooses the call.
+_COMMON_CONSTANTS = {0: AssertionError, 1: NotImplementedError, 2: None, 3: None, 4: None}
+_MANAGER_METHODS = ("__enter__", "__exit__")
 _LAST = ("jump", "return_value", "raise_varargs", "reraise")
 
 
@@ -114,6 +126,15 @@ def _translated(code: CodeType, _identity: int) -> list[Instruction] | None:
     return program
 
 
+def unknown_python() -> TraceError:
+    oldest, newest, this = (f"{major}.{minor}" for major, minor in (OLDEST, NEWEST, VERSION))
+    return TraceError(
+        f"this needs its bytecode read, which is known for CPython {oldest} to {newest}, and this is "
+        f"{platform.python_implementation()} {this}. Use one of those, or write it with NumPy's functions "
+        "alone: np.where for `if`, and no `try` or assignment to an attribute."
+    )
+
+
 def translated(code: CodeType) -> list[Instruction] | None:
     if not IS_KNOWN or code.co_flags & (CO_COROUTINE | CO_ASYNC_GENERATOR):
         return None
@@ -134,6 +155,10 @@ def _steps(each: dis.Instruction, keywords: tuple[str, ...]) -> Iterator[tuple[s
             yield "load_const", _PUSHES[name]
         case _ if name in _UNARY:
             yield "unary", _UNARY[name]
+        case "LOAD_COMMON_CONSTANT" if number in _COMMON_CONSTANTS:
+            yield "load_const", _COMMON_CONSTANTS[number]
+        case "BINARY_OP" if each.argrepr == "[]":
+            yield "binary_subscr", None
         case "BINARY_OP":
             yield "binary", _BINARY[each.argrepr]
         case "COMPARE_OP":
@@ -148,7 +173,7 @@ def _steps(each: dis.Instruction, keywords: tuple[str, ...]) -> Iterator[tuple[s
             yield "jump_if", name.endswith("TRUE")
         case "POP_JUMP_IF_NONE" | "POP_JUMP_IF_NOT_NONE":
             yield "jump_if_none", "NOT" not in name
-        case "END_FOR":  # `for_iter` has dropped the iterator, which 3.13 does after this instruction
+        case "END_FOR":  # `for_iter` has dropped the iterator, which from 3.13 on is done after this
             if VERSION >= (3, 13):
                 yield "load_const", NULL
         case "LOAD_FAST_LOAD_FAST" | "STORE_FAST_LOAD_FAST" | "STORE_FAST_STORE_FAST":
@@ -168,6 +193,13 @@ def _steps(each: dis.Instruction, keywords: tuple[str, ...]) -> Iterator[tuple[s
             yield from (("build_slice", 2), (name.lower().replace("slice", "subscr"), None))
         case "CALL" | "CALL_KW":
             yield "call", (number, keywords if name == "CALL" else None)
+        case "CALL_FUNCTION_EX":  # from 3.14 on, the keywords always have a slot
+            yield "call_function_ex", 4 if VERSION >= (3, 14) else 3 + (number & 1)
+        case "BEFORE_WITH":
+            yield from (("copy", 1), ("load_special", "__exit__"), ("swap", 2), ("load_special", "__enter__"))
+            yield from (("load_const", NULL), ("call", (0, ())))
+        case "LOAD_SPECIAL" if each.argrepr in _MANAGER_METHODS:
+            yield from (("load_special", each.argrepr), ("load_const", NULL))
         case "RETURN_CONST":
             yield from (("load_const", value), ("return_value", None))
         case "MAKE_FUNCTION":

@@ -4,7 +4,7 @@ import inspect
 import operator
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import partial
 from io import IOBase
 from itertools import islice
@@ -34,6 +34,7 @@ HANDLED, TOTAL = -2, -1
 _SCALARS = NUMBERS | {Term, Condition}
 _PLAIN_ITERATORS = {type(iter([0])), type(iter((0,))), type(iter(range(0)))}
 _WITHOUT_EFFECT = ("errstate", "catch_warnings", "lock", "RLock")
+_ARITHMETIC_ERRORS = (FloatingPointError, ZeroDivisionError, RuntimeWarning, np.linalg.LinAlgError)
 _END = object()
 Then = Callable[[State, Any], None]
 
@@ -495,9 +496,7 @@ class Frame:
         )
 
     def call_function_ex(self, state: State, instruction: Instruction) -> bool:
-        function, args, *more = (
-            each for each in _take(state, 3 + (instruction.argument & 1)) if each is not NULL
-        )
+        function, args, *more = (each for each in _take(state, instruction.argument) if each is not NULL)
         operations, options = self.operations, more[0] if more else {}
         if type(args) is tuple:
             return self._call(state, function, args, options)
@@ -521,7 +520,7 @@ class Frame:
         value, function = _take(state, 2)
         if instruction.argument == 8:  # it comes first, and a closure cannot be set afterwards
             function = FunctionType(function.__code__, function.__globals__, None, None, value)
-        elif instruction.argument != 4:  # annotations have no effect
+        elif instruction.argument in (1, 2):  # the rest are annotations, which have no effect
             for default in value if instruction.argument == 1 else value.values():
                 self.operations.private.own(default)
             setattr(function, "__defaults__" if instruction.argument == 1 else "__kwdefaults__", value)
@@ -586,14 +585,16 @@ class Frame:
         if matches:
             _check_caught(state.stack[-2])
 
-    def before_with(self, state: State, instruction: Instruction) -> bool:
+    def load_special(self, state: State, instruction: Instruction) -> None:
+        """A method of the manager of a `with`."""
         manager = state.stack.pop()
+        if isinstance(manager, suppress) and any(map(_is_from_arithmetic, vars(manager)["_exceptions"])):
+            raise refusal("this suppresses an error that arithmetic may raise. Test the operands with `if`.")
         if type(manager).__name__ in _WITHOUT_EFFECT:
             manager = nullcontext()
         if not isinstance(manager, nullcontext | IOBase):
             raise Stop(refusal("this `with` cannot be followed. Move it out of the function."), True)
-        state.stack.append(manager.__exit__)
-        return self._step(state, partial(self.operations.native, manager.__enter__))
+        state.stack.append(getattr(manager, instruction.argument))
 
 
 _METHODS = {name: method for name, method in vars(Frame).items() if not name.startswith("_")}
@@ -617,6 +618,10 @@ def _drop(state: State, value: Any) -> None:
 def _first_refusal() -> Exception | None:
     recording = ACTIVE.get()
     return recording.refusals[0] if recording and recording.refusals else None
+
+
+def _is_from_arithmetic(kind: Any) -> bool:
+    return any(issubclass(each, kind) for each in _ARITHMETIC_ERRORS)
 
 
 def _check_caught(value: Any) -> None:

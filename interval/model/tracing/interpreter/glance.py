@@ -3,6 +3,7 @@
 This is judged from the code that it can reach by name. It decides how a trace is made, and never its graph.
 """
 
+import dis
 from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import lru_cache, partial
@@ -19,6 +20,8 @@ from interval.model.tracing.places import is_interpreted, is_interpreted_class, 
 _CONTAINERS = (list, dict, set, deque)
 _MUTATORS = {"append", "appendleft", "extend", "insert", "add", "update", "setdefault", "heappush", "insort"}
 _REFLECTION = {"setattr", "__setattr__", "__dict__", "getattr", "vars", "globals"}
+_CATCHING = {"suppress"}
+_KEEPING_OR_CATCHING = {"STORE_ATTR", "STORE_GLOBAL", "CHECK_EXC_MATCH"}
 
 
 class _Habits(NamedTuple):
@@ -31,34 +34,48 @@ class _Habits(NamedTuple):
 
 def is_self_contained(function: Any, args: Iterable[Any]) -> bool:
     """Whether a native call could leave no term in the user's objects, and catch no exception or NaN."""
+    fills = has_containers = False
+    for value in reached_by_name(function, args):
+        if _is_interpreted_function(value):
+            habits = _habits(value.__code__)
+            if habits.keeps_or_catches:
+                return False
+            fills |= habits.fills
+        elif _is_method_of_container(value) or is_of_pandas(value):  # pandas skips NaN
+            return False
+        else:
+            has_containers |= isinstance(value, _CONTAINERS) or _is_for_objects(value)
+    return not (fills and has_containers)
+
+
+def reached_by_name(function: Any, args: Iterable[Any]) -> Iterator[Any]:
+    """The functions and other objects that a call can get at."""
     names = {"__call__", "__init__"}
     holders: list[Any] = []  # objects, classes and modules, of which only what is named can be reached
     pending, seen = [function, *args], {}
-    fills = has_containers = False
     while pending:
         while pending:
             value = pending.pop()
             if type(value) in ATOMS or id(value) in seen:
                 continue
             seen[id(value)] = value
-            if isinstance(value, FunctionType) and is_interpreted(value.__code__.co_filename):
-                habits = _habits(value.__code__)
-                if habits.keeps_or_catches:
-                    return False
-                names, fills = names | habits.names, fills or habits.fills
-                pending += [value.__globals__[name] for name in habits.names & value.__globals__.keys()]
+            yield value
+            if _is_interpreted_function(value):
+                own = _habits(value.__code__).names
+                names |= own
+                pending += [value.__globals__[name] for name in own & value.__globals__.keys()]
                 pending += [value.__defaults__, *(value.__kwdefaults__ or {}).values(), value.__closure__]
-            elif _is_method_of_container(value) or is_of_pandas(value):  # pandas skips NaN
-                return False
             else:
                 holders += _namespaces(value)
                 pending += _parts(value)
-                has_containers |= isinstance(value, _CONTAINERS) or _is_for_objects(value)
         found = [
             value for each in holders for name, value in each.items() if name in names or _is_operator(name)
         ]
         pending = [value for value in found if type(value) not in ATOMS and id(value) not in seen]
-    return not (fills and has_containers)
+
+
+def _is_interpreted_function(value: Any) -> bool:
+    return isinstance(value, FunctionType) and is_interpreted(value.__code__.co_filename)
 
 
 def _is_method_of_container(value: Any) -> bool:
@@ -103,6 +120,8 @@ def _parts(value: Any) -> Iterable[Any]:
         return contents(value).entries  # type: ignore[no-any-return]
     if isinstance(value, MethodType):
         return value.__func__, value.__self__
+    if _is_method_of_container(value):
+        return (value.__self__,)
     if isinstance(value, partial):
         return value.func, *value.args, *value.keywords.values()
     if isinstance(value, property):
@@ -118,8 +137,8 @@ def _habits(code: CodeType) -> _Habits:
     names = frozenset(name for each in codes for name in each.co_names)
     steps = {step.name for each in codes for step in translated(each) or ()}
     keeps_or_catches = any(_keeps_or_catches(each, code.co_freevars) for each in codes)
-    fills = "store_subscr" in steps or not _MUTATORS.isdisjoint(names)
-    return _Habits(names, keeps_or_catches or not _REFLECTION.isdisjoint(names), fills)
+    fills = "store_subscr" in steps or not all(map(translated, codes)) or not _MUTATORS.isdisjoint(names)
+    return _Habits(names, keeps_or_catches or not names.isdisjoint(_REFLECTION | _CATCHING), fills)
 
 
 def _nested(code: CodeType) -> Iterator[CodeType]:
@@ -130,7 +149,8 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
 
 
 def _keeps_or_catches(code: CodeType, outer_names: tuple[str, ...]) -> bool:
-    program = translated(code) or []
+    if (program := translated(code)) is None:
+        return any(each.opname in _KEEPING_OR_CATCHING for each in dis.get_instructions(code))
     first_free = len({*code.co_varnames, *code.co_cellvars})
     for place, step in enumerate(program):
         is_free = step.name == "store_deref" and step.argument >= first_free

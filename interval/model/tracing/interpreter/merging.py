@@ -206,6 +206,7 @@ class _Merge:
         if are_truths(a, b):
             truths = self._truth(a, self._a), self._truth(b, self._b)
             return self._explorer.never_nan(chosen(self._distinction, *truths, self._explorer.ranges))
+        self._explorer.note_kinds((a, b))
         node = selection(self._distinction, node_of(a), node_of(b))
         sides = (self._b.path, self._a.path) if self._distinction.negated else (self._a.path, self._b.path)
         self._explorer.faults.note_sides(node if node.op == "select" else node.args[1], *sides)

@@ -7,14 +7,15 @@ import random
 import re
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from enum import Enum
-from types import ModuleType
+from types import MappingProxyType, ModuleType
 from typing import Any
 
 import numpy as np
 
-from interval.model.tracing.arrays import SYMBOLS, TermArray
-from interval.model.tracing.branching.contents import Tracked, owner, reach
+from interval.model.tracing.arrays import SYMBOLS, TermArray, spread_complex
+from interval.model.tracing.branching.contents import ATOMS, Tracked, is_mutable, owner, reach
 from interval.model.tracing.branching.explorer import Explorer
 from interval.model.tracing.branching.iterators import Buffer, Cursor, is_rewindable
 from interval.model.tracing.branching.stops import Cause, Stop, cause_of, caused
@@ -37,6 +38,9 @@ _SHALLOW = (len, operator.setitem, operator.delitem, setattr, object.__setattr__
 _PLACEHOLDER = re.compile(r"<(Term|Condition)\b")
 _FOR_MESSAGES = {"add", "iadd", "format", "str", "append", "setattr", "print", "warn", "write", *LOGGING}
 _READERS = {"add", "sub", "mul", "truediv", "pow", "matmul", "neg", "lt", "le", "gt", "ge", "getitem"}
+_WRITERS = {"setitem", "delitem", "pop", "popitem", "setdefault"}
+_IN_PLACE = {"iadd", "isub", "imul", "itruediv", "ior", "iand"}
+_WITHOUT_STATE = (*SYMBOLS, tuple, np.number, nullcontext, super, re.Pattern, MappingProxyType)
 # These have read all of their operands by the time that they are made.
 _EAGER = (itertools.product, itertools.combinations, itertools.permutations)
 
@@ -91,7 +95,11 @@ class Natives:
         except Exception as error:
             self._judge(error, function, operands)
             raise
-        return self._adopted(result, operands, origin) if self._follows_branches else result
+        if not self._follows_branches:
+            return result
+        if stand_in is None and operands and _has_changed(operands[0], function, result):
+            self._note_lasting_effect()
+        return self._adopted(result, operands, origin)
 
     def _prepare(self, function: Any, operands: list[Any], options: Mapping[str, Any], is_ours: bool) -> None:
         name, heap = getattr(function, "__name__", ""), self._explorer.heap
@@ -119,12 +127,15 @@ class Natives:
             or any(map(_has_hidden_state, operands))
             or changes_table(name, operands, options)
         ):
-            if self._explorer.is_in_branch:
-                raise refusal(
-                    "this may have an effect that cannot be undone, in a branch that depends on a variable. "
-                    "Move it out of the branch."
-                )
-            self._explorer.lasting_effects += 1
+            self._note_lasting_effect()
+
+    def _note_lasting_effect(self) -> None:
+        if self._explorer.is_in_branch:
+            raise refusal(
+                "this may have an effect that cannot be undone, in a branch that depends on a variable. "
+                "Move it out of the branch."
+            )
+        self._explorer.lasting_effects += 1
 
     def _judge(self, error: Exception, function: Any, operands: list[Any]) -> None:
         """Give an error its cause, if numbers would raise it too."""
@@ -142,6 +153,8 @@ class Natives:
                 self._storage.require_terms(operand)
 
     def _adopted(self, result: Any, operands: list[Any], origin: Any) -> Any:
+        if isinstance(result, TermArray) and result.flags.writeable:
+            spread_complex(result)
         if origin is not None and isinstance(result, np.ndarray):
             is_new = not any(owner(each) is owner(result) or is_table(each) for each in reach(operands))
             return self._storage.made(result, origin) if is_new else result
@@ -166,6 +179,15 @@ def _is_contained(function: Any) -> bool:
     if isinstance(function, type) and (kind.__init__, kind.__new__) == (object.__init__, object.__new__):
         return True
     return library_of(function) in _CONTAINED
+
+
+def _has_changed(first: Any, function: Any, result: Any) -> bool:
+    """Whether a call seems to have changed an object that the heap does not know, such as a sparse matrix."""
+    if type(first) in ATOMS or isinstance(first, _WITHOUT_STATE) or is_mutable(first):
+        return False
+    name = getattr(function, "__name__", "").strip("_")
+    is_method = getattr(function, "__self__", None) is first
+    return name in _WRITERS or (name in _IN_PLACE and result is first) or (is_method and result is None)
 
 
 def _has_hidden_state(value: Any) -> bool:

@@ -40,6 +40,7 @@ from interval.model.tracing.term import Term
 # These read the frame of their caller, which an interpreted function does not have.
 _NEED_A_FRAME = (locals, globals, eval, exec, sys._getframe, inspect.currentframe, inspect.stack)
 _TAKE_FUNCTIONS = (map, filter, sorted, min, max, reduce)
+_GIVE_PYTHON_NUMBERS = ("float", "bool", "item", "tolist", "fsum", "count_nonzero")
 _CACHED = type(cache(abs))
 
 
@@ -78,7 +79,8 @@ class Operations:
         if self.can_interpret(function):
             return self.explorer.follow(self.interpret(function, args, options))
         if type(function) is partial:
-            return self.call(function.func, *function.args, *args, **(function.keywords | options))
+            given = partial(lambda *all_args: all_args, *function.args)(*args)  # it fills any placeholders
+            return self.call(function.func, *given, **(function.keywords | options))
         if isinstance(function, type) and self._is_plain_class(function):
             instance: Any = object.__new__(function)
             self.call(MethodType(function.__init__, instance), *args, **options)  # type: ignore[misc]
@@ -103,6 +105,8 @@ class Operations:
             return result
         if self.follows_branches and name == "mod" and isinstance(a, str) and is_symbolic([b]):
             return f"{a} % <Term>"  # a message, which `refuse_printed_terms` keeps from any other use
+        if self.follows_branches and name in ("mul", "imul"):
+            a, b = _as_count(a, b), _as_count(b, a)
         function = getattr(operator, f"__{name}__")
         if isinstance(a, SYMBOLS) or isinstance(b, SYMBOLS):
             scalars.check_operator(self.explorer, name.removeprefix("i"), a, b)
@@ -224,7 +228,7 @@ class Operations:
     def _note_ways_to_raise(self, function: Any, operands: list[Any], has_terms: Callable[[], bool]) -> None:
         """An `except` clause may give a value where a formula has none."""
         name, explorer = getattr(function, "__name__", ""), self.explorer
-        explorer.has_python_numbers |= name in ("float", "item", "tolist") and has_terms()
+        explorer.has_python_numbers |= name in _GIVE_PYTHON_NUMBERS and has_terms()
         explorer.numpy_may_raise |= makes_numpy_raise(function, operands)
         if explorer.guards and name in ("inv", "solve") and has_terms():
             beyond_basics()
@@ -245,6 +249,11 @@ def unreadable(function: Any) -> Exception:
         f"`{getattr(function, '__name__', function)}` has a statement that cannot be followed: "
         "`class`, `async`, `yield from`, `except*`, `del` of an attribute, or `match` with a pattern."
     )
+
+
+def _as_count(factor: Any, other: Any) -> Any:
+    """A number repeats a list, whereas a term would multiply its entries."""
+    return int(factor) if isinstance(factor, Term) and isinstance(other, list | tuple) else factor
 
 
 def _takes_indices(container: Any) -> bool:

@@ -23,15 +23,16 @@ from interval.model.tracing.arrays import (
     objects,
     term_array,
 )
+from interval.model.tracing.branching.contents import reach
 from interval.model.tracing.branching.explorer import explorer
 from interval.model.tracing.branching.masks import Masked
 from interval.model.tracing.complexes import choice
 from interval.model.tracing.library.scalars import atan2, fail_if, is_not_finite
 from interval.model.tracing.library.tables import is_table, values
-from interval.model.tracing.recording import refusal
+from interval.model.tracing.recording import may_be_nan, refusal
 from interval.model.tracing.routines import SCIPY_SPECIAL
 from interval.model.tracing.stand_ins import CONVERTERS, convert
-from interval.model.tracing.term import node_of
+from interval.model.tracing.term import Term, node_of
 
 # The proof that a matrix has full rank may evaluate this many nodes, which takes about a second.
 RANK_EFFORT = 500_000
@@ -109,10 +110,32 @@ def _ignoring_nan(rule: Any, a: Any, b: Any) -> Any:
     return entrywise(extreme, a, b)
 
 
-def _unless_singular(routine: Callable[..., Any], a: Any, *args: Any) -> Any:
-    if explorer().guards and holds_terms(objects(a).flat):
-        fail_if(linear_algebra.determinant(a) == 0, np.linalg.LinAlgError("Singular matrix"))
-    return like_operands(routine(a, *args), [a, *args])
+def _inverse(a: Any) -> Any:
+    """NumPy raises an exception at a singular matrix, even if the result is only compared, or never used."""
+    known, inverse = explorer(), linear_algebra.inverse(a)
+    if known.guards or not all(known.ranges.is_defined(part.node) for part in _real_terms(a)):
+        singular = linear_algebra.determinant(a) == 0
+        fail_if(
+            known.truth(singular, checks_domain=not known.guards), np.linalg.LinAlgError("Singular matrix")
+        )
+    else:  # nothing can catch the error, so no branch is needed
+        first, *others = _real_terms(inverse)
+        known.require(first)
+        for part in others:  # they have the same divisor
+            known.ranges.require(part.node)
+    return like_operands(inverse, [a])
+
+
+def _solve(a: Any, b: Any) -> Any:
+    is_constant = not holds_terms(objects(a).flat)
+    return like_operands(
+        linear_algebra.solve(a, b) if is_constant else _inverse(objects(a)) @ term_array(b), [a, b]
+    )
+
+
+def _real_terms(array: Any) -> list[Term]:
+    pairs = ((each.real, each.imag) for each in objects(array).flat)
+    return [part for pair in pairs for part in pair if isinstance(part, Term)]
 
 
 def _least_squares(a: Any, b: Any, rcond: float | None = None) -> tuple[Any, Any, int, None]:
@@ -169,16 +192,52 @@ def rows_for(vectorizer: Any, args: Any) -> tuple[tuple[int, ...], list[Any]]:
     return broadcast.shape, list(broadcast)
 
 
+def mixed_integers() -> int:
+    return explorer().mixed_integers
+
+
+def require_one_type(vectorizer: Any, results: list[Any], is_first_mixed: bool) -> None:
+    """Without `otypes`, np.vectorize gives all results the type of the first."""
+    known = explorer()
+    may_truncate = not vectorizer.otypes and (is_first_mixed or known.may_be_integer(results[0]))
+    if may_truncate and not all(known.is_whole(Term(node_of(each))) for each in results[1:]):
+        raise refusal(
+            "np.vectorize cuts all results to integers if the first is one. Give it otypes=[float]."
+        )
+
+
+def _in_order(routine: Any, *args: Any, **options: Any) -> Any:
+    """NumPy puts NaN after all numbers, but only in an array of floats."""
+    if any(isinstance(each, Term) and may_be_nan(each) for each in reach([*args, *options.values()])):
+        raise refusal("this sorts by values that may be NaN within the bounds. Guard them with `if`.")
+    return with_exposed(routine, *args, **options)
+
+
+def _piecewise(*args: Any, **options: Any) -> Any:
+    """Each piece is traced on all entries, and NumPy runs it on its own only."""
+    known = explorer()
+    path, count = known.path, len(known.required)
+    try:
+        return with_exposed(np.piecewise, *args, **options)
+    finally:
+        if known.path is not path or len(known.required) > count:
+            raise refusal("a piece of np.piecewise may raise an error. Use NumPy's functions in it, or `if`.")
+
+
 def _sort_in_place(array: Any, *args: Any, **options: Any) -> None:
-    array[...] = np.sort(array, *args, **options)
+    array[...] = _in_order(np.sort, array, *args, **options)
 
 
+_ORDERING: list[Any] = [np.sort, np.argsort, np.lexsort, np.partition, np.argpartition, np.searchsorted]
+_ORDERING += [np.unique, np.percentile, np.quantile]
 ARRAYS: dict[Any, Callable[..., Any]] = {
     **{converter: partial(_convert, converter) for converter in CONVERTERS},
     np.matrix: _matrix,
     np.asmatrix: partial(_matrix, copy=False),
     np.full: _full,
+    **{routine: partial(_in_order, routine) for routine in _ORDERING},
     np.where: _where,
+    np.piecewise: _piecewise,
     np.modf: _modf,
     math.modf: _modf,
     np.divmod: lambda a, b: (with_exposed(np.floor_divide, a, b), with_exposed(np.remainder, a, b)),
@@ -192,14 +251,15 @@ ARRAYS: dict[Any, Callable[..., Any]] = {
     np.fmin: partial(_ignoring_nan, np.minimum),
     np.fmax: partial(_ignoring_nan, np.maximum),
     np.arctan2: partial(entrywise, atan2),
-    np.linalg.inv: partial(_unless_singular, linear_algebra.inverse),
-    np.linalg.solve: partial(_unless_singular, linear_algebra.solve),
+    np.linalg.inv: _inverse,
+    np.linalg.solve: _solve,
     np.linalg.lstsq: _least_squares,
 }
 ARRAY_METHODS: dict[str, Callable[..., Any]] = {
     "argmin": np.argmin,
     "argmax": np.argmax,
     "sort": _sort_in_place,
+    **{name: partial(_in_order, getattr(np, name)) for name in ("argsort", "argpartition", "searchsorted")},
 }
 # By name, so that SciPy need not be imported.
 SCIPY: dict[str, Callable[..., Any]] = {

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from interval.model.tracing.arrays import shaped
-from interval.model.tracing.library.arrays import rows_for
+from interval.model.tracing.library.arrays import mixed_integers, require_one_type, rows_for
 from interval.model.tracing.library.sequences import (
     are_plain_numbers,
     as_tuple,
@@ -58,7 +58,12 @@ def ordered(values: Any, *, key: Key = None, reverse: bool = False) -> list[Any]
 
 def vectorized(vectorizer: Any, *args: Any) -> Any:
     shape, rows = rows_for(vectorizer, args)
-    return shaped([vectorizer.pyfunc(*row) for row in rows], shape)
+    before = mixed_integers()
+    first = vectorizer.pyfunc(*rows[0])
+    is_mixed = mixed_integers() > before
+    results = [first, *[vectorizer.pyfunc(*row) for row in rows[1:]]]
+    require_one_type(vectorizer, results, is_mixed)
+    return shaped(results, shape)
 
 
 def sort(items: list[Any], *, key: Key = None, reverse: bool = False) -> None:

@@ -44,6 +44,7 @@ def require_order(keys: Sequence[Any]) -> None:
 def extreme_number(name: str, items: Sequence[Any]) -> Any:
     builtin, rule = (min, minimum) if name == "min" else (max, maximum)
     explorer().has_python_numbers = True
+    explorer().note_kinds(items)
     return reduce(lambda a, b: rule(a, b) if holds_terms((a, b)) else builtin(a, b), items)
 
 
