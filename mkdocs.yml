@@ -23,6 +23,8 @@ nav:
       - formats.md
       - certificate-format.md
       - intervals.md
+      - glossary.md
+      - bibliography.md
   - How it works:
       - trust.md
       - methods.md
@@ -32,6 +34,7 @@ nav:
       - sparse-search.md
       - benchmarks.md
   - For contributors:
+      - contributing.md
       - architecture.md
 
 validation:

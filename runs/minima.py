@@ -1,4 +1,4 @@
-"""Proves the minima of docs/structure.md, and writes their files into docs/minima.
+"""Proves the minima of docs/benchmarks.md, and writes their files into docs/minima.
 
     python runs/minima.py [MODEL...]
 
