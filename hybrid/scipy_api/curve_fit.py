@@ -3,6 +3,7 @@
 import inspect
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -60,6 +61,7 @@ def curve_fit(
     sides = read_bounds(bounds, count)
     start = _default_start(sides) if p0 is None else read_start("p0", p0)
     check_start("p0", start, sides)
+    xdata = _column_as_array(f, xdata, start, sides)
     x, y, sigma = _read_data(xdata, ydata, sigma, check_finite, nan_policy)
     _check_shape(f, x, y, start)
     weigh = _weighing(sigma, len(y))
@@ -73,10 +75,8 @@ def curve_fit(
 
     slopes = jacobian if callable(jac) else None
     fit = Fit(residuals, start, sides, slopes, options.pop("loss", "linear"), options.pop("f_scale", 1.0))
-    with np.errstate(over="ignore"):
-        size = float(np.sum(weigh(y) ** 2))
-    result, best = best_fit(fit, 1.0, size, options)
-    covariance = _covariance(best, absolute_sigma)
+    result, best = best_fit(fit, 1.0, lambda _: weigh(y) ** 2, options)
+    covariance = _covariance(best, absolute_sigma, has_bounds=bool(np.isfinite(sides).any()))
     if not full_output:
         return best.x, covariance
     return (
@@ -107,13 +107,25 @@ def _default_start(bounds: Array) -> Array:
     return np.array([choose(*pair) for pair in bounds])
 
 
+def _column_as_array(f: Callable[..., Any], xdata: Any, start: Array, bounds: Array) -> Any:
+    """An array is traced far faster than a column of pandas. But the model may need the column's methods."""
+    if isinstance(xdata, np.ndarray) or getattr(xdata, "ndim", None) != 1:
+        return xdata
+    points = [start, *(np.clip(start + step * (1 + np.abs(start)), *bounds.T) for step in (0.1, -0.1))]
+    with suppress(Exception), np.errstate(all="ignore"):  # whatever the model raises for an array
+        array = np.asarray(xdata, dtype=float)
+        if all(np.allclose(f(array, *p), f(xdata, *p), 1e-12, 0, equal_nan=True) for p in points):
+            return array
+    return xdata
+
+
 def _read_data(
     xdata: Any, ydata: Any, sigma: Any, check_finite: bool | None, nan_policy: str | None
 ) -> tuple[Any, Array, Array | None]:
     """As in SciPy, `xdata` may be any object that the function understands."""
     if nan_policy not in (None, "raise", "omit"):
         raise ModelError(f"nan_policy must be None, 'raise' or 'omit', not {nan_policy!r:.60}.")
-    is_numeric = isinstance(xdata, list | tuple | np.ndarray) or getattr(xdata, "ndim", None) == 1
+    is_numeric = isinstance(xdata, list | tuple | np.ndarray)
     x, y = np.asarray(xdata, dtype=float) if is_numeric else xdata, np.asarray(ydata, dtype=float)
     sigma = None if sigma is None else np.asarray(sigma, dtype=float)
     if y.ndim != 1 or not y.size:
@@ -122,8 +134,12 @@ def _read_data(
         raise ModelError(f"sigma has the shape {sigma.shape}, but ydata has {len(y)} values.")
     if nan_policy == "omit":
         if not is_numeric or x.shape[-1:] != y.shape:
-            raise ModelError(f"to omit NaNs, the last axis of xdata must have the length of ydata, {len(y)}.")
+            raise ModelError(
+                f"to omit NaNs, xdata must be an array whose last axis has the length of ydata, {len(y)}."
+            )
         kept = ~(np.isnan(y) | np.isnan(x).reshape(-1, len(y)).any(axis=0))
+        if not kept.any():
+            raise ModelError("every point has a NaN in xdata or ydata, so none is left to fit.")
         if sigma is not None and sigma.size != 1:
             sigma = sigma[np.ix_(*[kept] * sigma.ndim)]
         return _read_data(x[..., kept], y[kept], sigma, check_finite, None)
@@ -152,8 +168,8 @@ def _weighing(sigma: Array | None, count: int) -> Callable[[Any], Any]:
     """It makes the errors along the last axis independent, and of unit variance."""
     if sigma is None:
         return lambda values: values
-    if not np.isfinite(sigma).all():
-        raise ModelError("sigma holds a NaN or an infinity. Drop those points.")
+    if len(wrong := np.argwhere(np.isnan(sigma) if sigma.ndim == 1 else ~np.isfinite(sigma))):
+        raise ModelError(f"sigma{wrong[0].tolist() or ''} is {sigma[tuple(wrong[0])]}. Drop that point.")
     if sigma.ndim == 2 and sigma.size != 1:
         try:
             inverse = linalg.solve_triangular(linalg.cholesky(sigma, lower=True), np.eye(count), lower=True)
@@ -162,20 +178,25 @@ def _weighing(sigma: Array | None, count: int) -> Callable[[Any], Any]:
         return lambda values: values @ inverse.T
     if not sigma.all():
         raise ModelError(f"sigma[{np.flatnonzero(sigma == 0)[0]}] is 0, which would give an infinite weight.")
+    if (is_ignored := np.isinf(sigma)).any():
+        weights, finite = np.where(is_ignored, 0.0, 1.0), np.where(is_ignored, 1.0, sigma)
+        return lambda values: values / finite * weights
     deviations = float(sigma.item()) if sigma.size == 1 else sigma
     return lambda values: values / deviations
 
 
-def _covariance(best: Any, absolute_sigma: bool) -> Array:
-    """The pseudo-inverse of J'J. The columns are scaled first, so that units do not decide the rank."""
+def _covariance(best: Any, absolute_sigma: bool, has_bounds: bool) -> Array:
+    """The inverse of J'J. As in SciPy, only a fit with bounds falls back on the pseudo-inverse."""
     rows, count = best.jac.shape
-    if not (absolute_sigma or rows > count) or not np.isfinite(best.jac).all():
-        message = "Covariance of the parameters could not be estimated"
-        warnings.warn(message, optimize.OptimizeWarning, stacklevel=3)
-        return np.full((count, count), np.inf)
-    lengths = np.linalg.norm(best.jac, axis=0)
-    lengths[lengths == 0] = 1
-    _, values, vectors = linalg.svd(best.jac / lengths, full_matrices=False)
-    kept = values > np.finfo(float).eps * max(rows, count) * values[0]
-    root = vectors[kept] / values[kept, None] / lengths
-    return np.asarray(root.T @ root * (1 if absolute_sigma else 2 * best.cost / (rows - count)))
+    if (absolute_sigma or rows > count) and np.isfinite(best.jac).all():
+        lengths = np.linalg.norm(best.jac, axis=0)  # scaled by these, units do not decide the rank
+        lengths[lengths == 0] = 1
+        _, values, vectors = linalg.svd(best.jac / lengths, full_matrices=False)
+        kept = values > np.finfo(float).eps * max(rows, count) * values[0]
+        if has_bounds or kept.sum() == count:
+            root = vectors[kept] / values[kept, None] / lengths
+            return np.asarray(root.T @ root * (1 if absolute_sigma else 2 * best.cost / (rows - count)))
+    warnings.warn(
+        "Covariance of the parameters could not be estimated", optimize.OptimizeWarning, stacklevel=3
+    )
+    return np.full((count, count), np.inf)

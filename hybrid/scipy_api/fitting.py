@@ -24,6 +24,9 @@ TIME_LIMIT, UNBOUNDED_TIME_LIMIT = 60.0, 5.0
 # The absolute gap, as a share of the data's sum of squares. It is far above what rounding leaves open where
 # the residuals are so small that the relative gap is out of reach.
 FLOOR = 1e-18
+# Some losses round 1 + z, which leaves a gap of up to this for each residual, in units of f_scale squared.
+# The floor rises to cover that, but not beyond this share of the data's sum of squares.
+LOSS_ROUNDING, MOST_FLOOR = 1e-14, 1e-12
 # Data with a large offset, such as times since 1970, can have all their signal below that floor. So the
 # search runs again while the gap is far above each of these: a share of the value, a multiple of the rounding
 # error at the best point, and a least share of the data's sum of squares.
@@ -33,6 +36,9 @@ LOCAL_OPTIONS = {
     *("method", "ftol", "xtol", "gtol", "x_scale", "diff_step", "tr_solver", "tr_options", "jac_sparsity"),
     *("max_nfev", "workers", "maxfev", "epsfcn", "factor", "diag", "col_deriv"),
 }
+
+# The square of each weighted datum, as far as that can be told at a point, or else before the search.
+DataSquares = Callable[[Array | None], Array]
 
 
 @dataclass(frozen=True)
@@ -79,32 +85,46 @@ class Fit:
             )
 
 
-def best_fit(fit: Fit, factor: float, data_squares: float, options: dict[str, Any]) -> tuple[Result, Any]:
+def best_fit(
+    fit: Fit, factor: float, data_squares: DataSquares, options: dict[str, Any]
+) -> tuple[Result, Any]:
     """Minimizes `factor` times the total loss. Returns that solve, and SciPy's result for the best point."""
     loss = total_loss(fit.loss, fit.f_scale)
     residuals = fit.residuals
 
     def objective(x: Any) -> Any:
         values = residuals(x)
-        total = loss(wrapped(np.asarray(values)) if isinstance(values, list | tuple | np.ndarray) else values)
+        # A sum by pandas would skip each NaN.
+        is_sequence = isinstance(values, list | tuple | np.ndarray) or hasattr(type(values), "to_numpy")
+        total = loss(wrapped(np.asarray(values)) if is_sequence else values)
         return total if factor == 1 else factor * total
 
+    def size(x: Array | None) -> float:
+        """A robust loss is chosen where some data are wild, and those must not set the tolerance."""
+        with np.errstate(all="ignore"):
+            squares = data_squares(x)
+            total = (
+                np.sum(squares) if x is None or fit.loss == "linear" else len(squares) * np.median(squares)
+            )
+        return factor * float(total) if np.isfinite(total) else 0.0
+
     has_bounds = np.isfinite(fit.bounds).all()
-    defaults: dict[str, Any] = {
-        "time_limit": TIME_LIMIT if has_bounds else UNBOUNDED_TIME_LIMIT,
-        "eps_abs": min(factor * FLOOR * data_squares, np.finfo(float).max),
-    }
+    defaults: dict[str, Any] = {"time_limit": TIME_LIMIT if has_bounds else UNBOUNDED_TIME_LIMIT}
     keywords: dict[str, Any] = defaults | _keywords(options) | {"bounds": fit.bounds, "x0": fit.start}
+    if has_floor := keywords.get("eps_abs") is None:
+        keywords["eps_abs"] = _first_floor(fit, factor, size(None))
     refusal = None
     try:
         result = solve_hybrid(objective, **keywords)
     except ModelError as error:
         if not isinstance(error, TraceError) and NODES.what not in str(error):
             raise
+        if "is no real number" in str(error):
+            check_finite_at_start(fit)
         refusal, keywords["mode"] = error, "evolution"
         result = solve_hybrid(lambda x: objective(np.asarray(x, dtype=float)), **keywords)
-    if "eps_abs" not in options:
-        result = _below_the_floor(objective, result, keywords)
+    if has_floor:
+        result = _below_the_floor(objective, size, result, keywords)
 
     is_proven = result.status is Status.OPTIMAL
     # SciPy knows neither constraints nor integers. Otherwise no unproven fit is worse than its own.
@@ -126,14 +146,29 @@ def best_fit(fit: Fit, factor: float, data_squares: float, options: dict[str, An
     return result, best
 
 
-def _below_the_floor(objective: Callable[[Any], Any], result: Result, keywords: dict[str, Any]) -> Result:
-    """Solves again with a lower `eps_abs`, for as long as that alone has closed the gap."""
-    least, seconds = keywords["eps_abs"] * (LEAST_FLOOR / FLOOR), keywords["time_limit"]
+def _first_floor(fit: Fit, factor: float, size: float) -> float:
+    if fit.loss == "linear":
+        return FLOOR * size
+    rounding = factor * LOSS_ROUNDING * len(fit.at(fit.start)) * fit.f_scale**2
+    return float(np.clip(rounding, FLOOR * size, MOST_FLOOR * size))
+
+
+def _below_the_floor(
+    objective: Callable[[Any], Any], size: Callable[[Array], float], result: Result, keywords: dict[str, Any]
+) -> Result:
+    """Solves again with a lower `eps_abs`, for as long as that alone has closed the gap.
+
+    The first rests on a guess at the data's size, which may be far too large. The best point tells better.
+    """
+    seconds = keywords["time_limit"]
     while result.status is Status.OPTIMAL and result.x is not None:
+        if result.gap <= FAR_ABOVE * result.settings.eps_obj * abs(result.fun):
+            break
         with np.errstate(all="ignore"):
             rounding = abs(result.upper_bound - float(objective(result.x.copy())))
-        share = max(VALUE_SHARE, result.settings.eps_obj)
-        floor = max(least, share * abs(result.fun), ROUNDING_MARGIN * rounding)
+        squares = size(result.x)
+        wanted = np.clip(VALUE_SHARE * abs(result.fun), LEAST_FLOOR * squares, FLOOR * squares)
+        floor = max(float(wanted), ROUNDING_MARGIN * rounding)
         if not min(result.gap, result.upper_bound) > FAR_ABOVE * floor:
             break
         seconds = seconds and max(seconds - result.seconds, 1e-3)
@@ -172,6 +207,15 @@ def check_start(name: str, start: Array, bounds: Array) -> None:
     if outside := np.flatnonzero((start < bounds[:, 0]) | (start > bounds[:, 1])).tolist():
         k = outside[0]
         raise ModelError(f"{name}[{k}] is {start[k]}, which is outside its bounds {bounds[k].tolist()}.")
+
+
+def check_finite_at_start(fit: Fit) -> None:
+    first = fit.at(fit.start)
+    if wrong := np.flatnonzero(~np.isfinite(first)).tolist():
+        raise ModelError(
+            f"residual {wrong[0]} is {first[wrong[0]]} at x0, so the residuals are not finite in the initial "
+            "point. Look for a NaN or an infinity in the data, or choose another start."
+        )
 
 
 def _keywords(options: dict[str, Any]) -> dict[str, Any]:

@@ -1,12 +1,21 @@
 """`hybrid.least_squares`, which takes the place of `scipy.optimize.least_squares`."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from hybrid.scipy_api.fitting import Fit, best_fit, check_start, read_bounds, read_start
+from hybrid.scipy_api.fitting import (
+    Fit,
+    best_fit,
+    check_finite_at_start,
+    check_start,
+    read_bounds,
+    read_start,
+)
 from interval.model.errors import ModelError
+from interval.search import Array
 
 # A few local steps tell the size of the data well enough.
 SIZING_STEPS = 10
@@ -71,8 +80,8 @@ def least_squares(
     slopes = (lambda x: jac(x, *args, **named)) if callable(jac) else None
     fit = Fit(residuals, start, sides, slopes, loss, f_scale)
     _check_residuals(fit)
-    size = 0.0 if options.get("eps_abs") is not None else _data_squares(fit)
-    result, best = best_fit(fit, 0.5, size, options | {"verbose": verbose, "callback": callback})
+    options |= {"verbose": verbose, "callback": callback}
+    result, best = best_fit(fit, 0.5, partial(_data_squares, fit), options)
     best.update(
         lower_bound=result.lower_bound,
         upper_bound=result.upper_bound,
@@ -83,20 +92,27 @@ def least_squares(
 
 
 def _check_residuals(fit: Fit) -> None:
-    first = fit.at(fit.start)
-    if first.ndim != 1:
+    with np.errstate(all="ignore"):
+        first = np.asarray(fit.residuals(fit.start.copy()))
+    if first.ndim > 1:
         raise ModelError(f"fun must return a 1-D array of residuals, not one of the shape {first.shape}.")
-    if wrong := np.flatnonzero(~np.isfinite(first)).tolist():
-        raise ModelError(
-            f"residual {wrong[0]} is {first[wrong[0]]} at x0, so the residuals are not finite in the initial "
-            "point. Look for a NaN or an infinity in the data, or choose another x0."
-        )
+    if np.iscomplexobj(first):
+        raise ModelError("fun returns complex residuals. Return their real and imaginary parts in one array.")
+    check_finite_at_start(fit)
 
 
-def _data_squares(fit: Fit) -> float:
-    """The data are hidden in the function. What the parameters add to a local fit is about their size."""
+def _data_squares(fit: Fit, best: Array | None) -> Array:
+    """The data are hidden in the function. What the parameters add to a good fit is about their size."""
     local = Fit(fit.residuals, fit.start, fit.bounds)
-    x = fit.start if (found := local.descend(fit.start, max_nfev=SIZING_STEPS)) is None else found.x
-    with np.errstate(over="ignore"):
-        size = float(np.sum((local.jacobian(x) * np.maximum(np.abs(x), np.abs(fit.start))) ** 2))
-    return size if np.isfinite(size) else 0.0
+    if (x := best) is None:
+        x = fit.start if (found := local.descend(fit.start, max_nfev=SIZING_STEPS)) is None else found.x
+    sizes = np.maximum(np.abs(x), np.abs(fit.start)) if best is None or _has_no_data(fit) else x
+    return np.asarray(np.sum((local.jacobian(x) * sizes) ** 2, axis=1))
+
+
+def _has_no_data(fit: Fit) -> bool:
+    """Where 0 fits exactly, only the start gives the parameters a size."""
+    try:
+        return not fit.at(np.clip(0.0, *fit.bounds.T)).any()
+    except (ValueError, ArithmeticError):
+        return False

@@ -148,6 +148,8 @@ def test_nans_can_be_omitted():
         ({"ydata": []}, "not empty"),
         ({"sigma": T}, r"sigma\[0\] is 0"),
         ({"sigma": T[1:]}, "sigma has the shape"),
+        ({"sigma": np.where(T > 0, 1, np.nan)}, r"sigma\[0\] is nan"),
+        ({"ydata": np.nan * Y, "nan_policy": "omit"}, "every point has a NaN"),
         ({"sigma": -COVARIANCE}, "positive definite"),
         ({"bounds": [(0, 10), (0, 5), (-1, 1)]}, r"bounds must be \(lower, upper\)"),
         ({"bounds": ([0, 6, 0], 5)}, "parameter 1 has the bounds 6.0 and 5.0"),
@@ -212,3 +214,94 @@ def test_a_fit_that_is_too_large_to_trace_comes_with_a_warning(monkeypatch):
     with pytest.warns(optimize.OptimizeWarning, match="cannot be traced.*over the limit"):
         best, _ = hybrid.curve_fit(decay, T, Y, evolution={"generations": 3}, **arguments)
     assert np.allclose(best, optimize.curve_fit(decay, T, Y, **arguments, **TIGHT)[0], rtol=1e-5)
+
+
+@pytest.mark.parametrize("loss", ["cauchy", "arctan"])
+def test_a_wild_datum_does_not_loosen_the_tolerance_of_a_robust_loss(loss):
+    y = np.where(np.arange(30) == 4, 1e20, 2 * np.sin(11 * T) + NOISE)
+    best, _, info, *_ = hybrid.curve_fit(
+        lambda t, w: 2 * np.sin(w * t),
+        T,
+        y,
+        [1],
+        bounds=(0, 14),
+        loss=loss,
+        full_output=True,
+        mode="interval",
+    )
+    assert best == pytest.approx([11], abs=0.05)
+    assert info["result"].status == "optimal"
+    assert info["result"].gap < 1e-6 * info["result"].fun
+
+
+@pytest.mark.parametrize("unit", [1e15, 1e34])
+def test_a_parameter_far_below_its_start_does_not_loosen_the_tolerance(unit):
+    fit = hybrid.least_squares(
+        lambda p: p[0] * unit * T + np.sin(p[1] * T) - T - np.sin(7.3 * T) - NOISE,
+        [1, 1],
+        bounds=([0, 0], [2, 10]),
+        mode="interval",
+    )
+    assert fit.outcome == "optimal"
+    assert fit.x * [unit, 1] == pytest.approx([1, 7.3], abs=0.02)
+    assert fit.gap < 1e-6 * fit.cost
+
+
+def test_powell_s_singular_function_closes_at_zero():
+    def powell(x):
+        return [x[0] + 10 * x[1], x[2] - x[3], (x[1] - 2 * x[2]) ** 2, (x[0] - x[3]) ** 2]
+
+    fit = hybrid.least_squares(powell, [3, -1, 0, 1], bounds=(-4, 5), node_limit=2000)
+    assert fit.outcome == "optimal"
+    assert fit.cost < 1e-20
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        decay,
+        lambda t, *p: decay(t.to_numpy(), *p),
+        lambda t, *p: decay(t / t.std(), *p),  # pandas divides by n - 1, and NumPy by n
+    ],
+)
+def test_a_column_of_pandas_means_what_it_means_to_scipy(model):
+    frame = pytest.importorskip("pandas").DataFrame({"t": T, "y": Y}, index=np.arange(30)[::-1])
+    right, _ = optimize.curve_fit(model, frame.t, frame.y, [1, 1, 0], **TIGHT)
+    assert np.allclose(
+        hybrid.curve_fit(model, frame.t, frame.y, [0, 0, 0], bounds=BOUNDS)[0], right, rtol=1e-6
+    )
+
+
+@pytest.mark.parametrize("container", ["dict", "frame"])
+def test_a_nan_inside_an_object_is_named(container):
+    data = {"t": np.where(np.arange(30) == 5, np.nan, T)}
+    data = data if container == "dict" else pytest.importorskip("pandas").DataFrame(data)
+    with pytest.raises(hybrid.ModelError, match="residual 5 is nan"):
+        hybrid.curve_fit(lambda d, a, b, c: decay(d["t"], a, b, c), data, Y, bounds=BOUNDS, time_limit=5)
+
+
+def test_an_infinite_sigma_ignores_its_point():
+    arguments = {"sigma": np.where(T > 3, np.inf, 1 + T), "bounds": BOUNDS}
+    ours, theirs = (each.curve_fit(decay, T, Y, **arguments, **TIGHT) for each in (hybrid, optimize))
+    assert np.allclose(ours[0], theirs[0], rtol=1e-6)
+    assert np.allclose(ours[1], theirs[1], rtol=1e-4)
+
+
+def test_a_parameter_without_effect_or_bounds_has_no_covariance():
+    with pytest.warns(optimize.OptimizeWarning, match="Covariance of the parameters"):
+        _, covariance = hybrid.curve_fit(lambda t, a, b: a * t, T, Y)
+    assert np.isinf(covariance).all()
+
+
+def test_complex_residuals_are_named():
+    with pytest.raises(hybrid.ModelError, match="complex residuals"):
+        hybrid.least_squares(lambda p: p[0] - 1j * T, [0], bounds=(-5, 5))
+
+
+@pytest.mark.parametrize("loss", ["soft_l1", "huber", "cauchy", "arctan"])
+def test_exact_data_close_with_each_loss(loss):
+    fit = hybrid.least_squares(
+        lambda p: decay(T[::3], *p, 0) - decay(T[::3], 2.5, 1.3, 0), [1, 1], bounds=(0, 5), loss=loss
+    )
+    assert fit.outcome == "optimal"
+    assert fit.x == pytest.approx([2.5, 1.3], rel=1e-6)
