@@ -39,7 +39,8 @@ def solve_text(
     minibex: str, settings: Settings, seed: int, proven: bool = True, patience: float | None = None
 ) -> Answer:
     """Its time limit does not cover its set-up. After `patience` seconds, this raises TimeoutExpired."""
-    flags = ["-r", repr(settings.eps_obj), "-a", repr(settings.eps_obj), f"--random-seed={seed}"]
+    relative, absolute = settings.tolerance
+    flags = ["-r", repr(relative), "-a", repr(absolute), f"--random-seed={seed}"]
     flags += [f"--eps-h={settings.eps_eq!r}"] if settings.eps_eq else ["--rigor"]
     flags += ["-t", repr(settings.time_limit)] if settings.time_limit else []
     with tempfile.TemporaryDirectory() as folder:
