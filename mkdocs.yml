@@ -10,10 +10,18 @@ extra_css: [site.css]
 
 nav:
   - Home: index.md
+  - Tutorial:
+      - From a function to a checked proof: tutorial.md
+  - Worked applications:
+      - A fit with ranges: applications/bang.md
+      - A design with integers: applications/spring.md
+      - A Pyomo model: applications/dispatch.md
+      - A tuned campaign: applications/antenna.md
   - How-to:
       - models.md
       - fits.md
       - integers.md
+      - gap.md
       - certificates.md
       - campaigns.md
   - Reference:

@@ -4,7 +4,8 @@ A page's blocks run in order, in one namespace, and in an empty folder with a co
 
     python             runs.
     sh                 its lines `hybrid ...` and `python FILE.py` run, except for the scripts of runs/.
-                       They may end in `> FILE`. Other lines, such as `pip install`, do not run.
+                       They may end in `> FILE`, or follow a first line `cd examples/NAME`. Other lines,
+                       such as `pip install`, do not run.
     py, toml, minibex  is saved under the name in its first line, as in `# wave.py`.
     csv                is saved under the last `NAME.csv` in the text before it.
     text               is the whole output of the last block that ran. Several in a row are its parts.
@@ -16,6 +17,7 @@ Numbers must agree to 5 digits (2e-5 relatively, or 1e-7 absolutely), except in 
 
     <!-- varies: lower bound, seconds -->  in the lines that hold one of these phrases, any number will do
     <!-- digits: 3 -->                     numbers must agree to only so many digits
+    <!-- or: None of ... -->               the output may be this instead
     <!-- exit: 3 -->                       the block's last command ends with this code, and not with 0
     <!-- raises -->                        the block raises, and its output ends with `ModelError: ...`
     <!-- from: examples/a.py -->           the block does not run, but stands word for word in that file
@@ -26,6 +28,7 @@ One page runs with `python -m pytest tests/hybrid/test_manual.py -k tutorial`.
 """
 
 import io
+import os
 import re
 import runpy
 import shlex
@@ -55,6 +58,8 @@ def run_python(block, names):
 
 def run_commands(block):
     commands = re.findall(r"^(?:hybrid .*|python (?!runs/)\S+\.py\b.*)", block.text.replace("\\\n", ""), re.M)
+    if folder := re.match(r"cd (examples\S*)", block.text):
+        os.chdir(folder[1])
     outputs = []
     for number, command in enumerate(commands, 1):
         line, _, file = command.partition(" > ")
@@ -100,10 +105,17 @@ def run_page(page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 @pytest.mark.usefixtures("command_on_path")
 def test_a_page_shows_what_its_examples_print(page, tmp_path, monkeypatch):
-    if (ROOT / "examples").exists():
-        shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples", ignore=shutil.ignore_patterns("*.out"))
     monkeypatch.chdir(tmp_path)
     run_page(page.read_text(encoding="utf-8"))
+
+
+def test_a_page_runs_each_example():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    run = {block.text for block in blocks(text) if block.language == "sh" and "skip" not in block.notes}
+    for example in (ROOT / "examples").iterdir():
+        if example.suffix in ("", ".py") and not example.name.startswith(("_", ".")):
+            assert any(f"examples/{example.name}" in commands for commands in run)
 
 
 def page_that(prints, shows, note=""):
@@ -119,6 +131,7 @@ def page_that(prints, shows, note=""):
         ("a 1\nb 2\nb 3\nc 4", "a 1\n...\nb 3 ...", ""),
         ("took 3 s\nvalue 2", "took 8 s\nvalue 2", "<!-- varies: took -->"),
         ("1.2345", "1.2351", "<!-- digits: 3 -->"),
+        ("no gain", "a gain of 2", "<!-- or: no gain -->"),
     ],
 )
 def test_output_may_differ_in_what_varies(prints, shows, note):
@@ -139,6 +152,7 @@ def test_output_may_differ_in_what_varies(prints, shows, note):
         ("a 1\nb 2\nc 3", "...\nc 4", ""),
         ("took 3 s\nvalue 2", "took 3 s\nvalue 3", "<!-- varies: took -->"),
         ("1.23", "1.24", "<!-- digits: 3 -->"),
+        ("a gain of 3", "a gain of 2", "<!-- or: no gain -->"),
     ],
 )
 def test_a_wrong_figure_or_word_fails(prints, shows, note):

@@ -2,10 +2,11 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 
-NOTES = {"skip", "from", "exit", "raises", "varies", "digits"}
+NOTES = {"skip", "from", "exit", "raises", "varies", "digits", "or"}
 ALWAYS_VARIES = r"^(gap|work)  "
 DIGITS = 5
 
@@ -54,9 +55,18 @@ def shown_tokens(block):
 
 
 def agrees(shown_blocks, output):
-    shown = [token for block in shown_blocks for token in shown_tokens(block)]
     printed = _TOKEN.findall(output)
+    return any(
+        _tokens_agree([token for block in wording for token in shown_tokens(block)], printed)
+        for wording in product(*map(_wordings, shown_blocks))
+    )
 
+
+def _wordings(block):
+    return [block, replace(block, text=block.notes["or"], notes={})] if "or" in block.notes else [block]
+
+
+def _tokens_agree(shown, printed):
     @cache
     def rest_agrees(i, j):
         while i < len(shown) and shown[i].text != "...":

@@ -34,6 +34,10 @@ class Gain(NamedTuple):
     base: float
     tuned: float
 
+    @property
+    def counted(self) -> str:
+        return "1 run" if self.runs == 1 else f"{self.runs} runs"
+
     def __str__(self) -> str:
         gain = self.base / self.tuned
         return f"score {self.base:.3g} before and {self.tuned:.3g} after, a gain of {gain:.3g} times"
@@ -62,8 +66,8 @@ class Tuner:
             training, test = Gain(len(self._training), before, best["score"]), self._tested(best["options"])
         return (
             f"{tuned} holds the best of {count} trials.\n"
-            f"On the {training.runs} runs tuned on: {training}.\n"
-            f"On {test.runs} runs held out: {test}."
+            f"On the {training.counted} tuned on: {training}.\n"
+            f"On {test.counted} held out: {test}."
             + ("" if test.tuned < test.base else "\nThe gain does not carry over. Keep the base's options.")
         )
 

@@ -38,7 +38,7 @@ def test_a_tuning_resumes_finds_the_better_option_and_tests_it_elsewhere(tmp_pat
     answer, second = tune(8)
     assert (len(second["trials"]), second["trials"][:2]) == (8, first["trials"])
     assert len({json.dumps(trial["point"]) for trial in second["trials"]}) == 8
-    assert "On 1 runs held out" in answer.stdout
+    assert "On 1 run held out" in answer.stdout
     assert "does not carry over" not in answer.stdout
     assert all(name.startswith("eggholder-2") for name in second["test_costs"])
 

@@ -1,0 +1,3 @@
+from sidelobes import antenna
+
+problem = antenna(pairs=4)
