@@ -15,7 +15,7 @@ from interval.model.expression import Expression, walk
 from interval.model.limits import VARIABLES
 from interval.model.model import Constraint, Model, Variable
 from interval.model.tracing.arrays import flat, objects, wrapped
-from interval.model.tracing.powers import allow_whole_powers
+from interval.model.tracing.powers import allow_whole_powers, has_plain_domain
 from interval.model.tracing.term import Condition, Term, node_of
 
 Shape = int | tuple[int, ...]
@@ -116,7 +116,7 @@ class Problem:
 
     def __getstate__(self) -> tuple[Model, dict[str, Any]]:
         draft = self._draft()
-        _check_variables(draft, self._own_nodes)
+        _check_variables(walk(draft.roots), self._own_nodes)
         return draft, self._places
 
     def __setstate__(self, state: tuple[Model, dict[str, Any]]) -> None:
@@ -184,7 +184,9 @@ def constraints_of(entries: Iterable[Any]) -> list[Constraint]:
 
 def finished(draft: Model, own_nodes: set[Expression]) -> Model:
     """The model that was meant by one built from terms."""
-    _check_variables(draft, own_nodes)
+    _check_variables(nodes := list(walk(draft.roots)), own_nodes)
+    if has_plain_domain(nodes):
+        return draft
     roots = guard_branches(allow_whole_powers(draft.roots, draft.variables))
     objective = None if draft.objective is None else roots.pop(0)
     pairs = zip(roots, draft.constraints, strict=True)
@@ -192,6 +194,6 @@ def finished(draft: Model, own_nodes: set[Expression]) -> Model:
     return replace(draft, objective=objective, constraints=constraints)
 
 
-def _check_variables(draft: Model, own_nodes: set[Expression]) -> None:
-    if any(node.op == "variable" and node not in own_nodes for node in walk(draft.roots)):
+def _check_variables(nodes: Iterable[Expression], own_nodes: set[Expression]) -> None:
+    if any(node.op == "variable" and node not in own_nodes for node in nodes):
         raise ModelError("the model uses a variable of another problem. Use its own, as in problem['x'].")

@@ -15,7 +15,7 @@ from interval.model.estimate import estimate
 from interval.model.expression import Expression, walk
 from interval.model.model import Variable
 from interval.model.tracing.arrays import flat
-from interval.model.tracing.powers import allow_whole_powers
+from interval.model.tracing.powers import allow_whole_powers, has_plain_domain
 from interval.model.tracing.term import node_of
 from interval.polling import poll
 
@@ -67,8 +67,10 @@ class Comparison:
         except TraceError as error:
             raise ModelError(f"in this function's result, {error}") from None
         self.function, self._args, self._variables, self.is_strict = function, args, variables, is_strict
-        self._roots = guard_branches(allow_whole_powers(roots, variables) if is_strict else roots)
-        self._nodes = list(walk(self._roots))
+        self._roots, self._nodes = roots, list(walk(roots))
+        if not has_plain_domain(self._nodes):
+            self._roots = guard_branches(allow_whole_powers(roots, variables) if is_strict else roots)
+            self._nodes = list(walk(self._roots))
 
     def check_samples(self) -> None:
         for seed in range(1 if len(self._nodes) > LARGE else SAMPLES):

@@ -5,10 +5,17 @@ from collections.abc import Sequence
 from interval._core import Interval
 from interval.model.enclose import enclose
 from interval.model.expression import Expression, walk
+from interval.model.limits import NODES
 from interval.model.model import Variable
 from interval.model.tracing.term import Term, apply, where
 
 _KEEP_WHOLE = frozenset(("add", "sub", "neg", "mul", "abs", "min", "max"))
+
+
+def has_plain_domain(nodes: Sequence[Expression]) -> bool:
+    """Whether `allow_whole_powers` and `guard_branches` would change nothing, which saves their passes."""
+    NODES.check(len(nodes))
+    return {"pow", "select"}.isdisjoint([node.op for node in nodes])
 
 
 def allow_whole_powers(roots: Sequence[Expression], variables: Sequence[Variable]) -> list[Expression]:

@@ -65,7 +65,21 @@ def annotated(x):
     return inner(x[0]) + inner(*x, 1) + inner(*[x[0]], **{"shift": 3.0}) + partial(inner, x[0])(5)
 
 
+class Bag:
+    def __iter__(self):
+        return iter(self.items)
+
+
+def generator_made_early(x):
+    bag = Bag()
+    bag.items = list(x)
+    positive = (u for u in bag if u > 0)
+    bag.items = []
+    return sum(positive)
+
+
 TRACED = {
+    "generator made early": generator_made_early,
     "repeated list": lambda x: math.prod([x[0], 2] * int(x[1])) + len(int(x[1]) * (0,)),
     "whole exponent in a branch": lambda x: x[0] ** (2 if x[1] > 0.5 else 1.5),
     "whole exponent of math.pow": lambda x: math.pow(x[0], max(x[1] / 1.5, 2)),
@@ -147,6 +161,14 @@ def suppressed(x):
 def test_what_a_type_would_decide_is_refused(function, cause):
     with pytest.raises(TraceError, match=cause):
         build_model(function, BOUNDS)
+
+
+@pytest.mark.skipif(sys.version_info < (3, 15), reason="there are no lazy imports")
+def test_a_lazy_import_is_followed():
+    names = {}
+    exec("lazy from math import sin\ndef f(x): return sin(x[0]) if x[0] > 0 else x[1]", names)
+    found = estimate(build_model(names["f"], BOUNDS).objective, POINTS)
+    assert list(found) == pytest.approx([names["f"](point) for point in POINTS])
 
 
 def test_a_real_operand_keeps_the_sign_of_an_imaginary_zero_as_this_python_does():

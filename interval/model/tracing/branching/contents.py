@@ -1,5 +1,6 @@
 """The mutable objects whose contents can be read out and put back, and what can be reached from a value."""
 
+import types
 from collections import deque
 from collections.abc import Iterable, Iterator
 from enum import Enum
@@ -14,6 +15,8 @@ from interval.model.tracing.places import is_interpreted_class
 
 NUMBERS = frozenset((float, int, bool, complex, np.float64, np.int64, np.bool_))
 ATOMS = NUMBERS | {str, bytes, range, type(None)}
+# What a `lazy import` binds, from Python 3.15 on, until its name is first read.
+LAZY_IMPORT: Any = getattr(types, "LazyImportType", None)
 _VIEWS: Any = (type({}.keys()), type({}.values()), type({}.items()))
 
 

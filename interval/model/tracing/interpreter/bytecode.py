@@ -19,8 +19,11 @@ from typing import Any, NamedTuple
 from interval.model.errors import TraceError
 
 VERSION = sys.version_info[:2]
-OLDEST, NEWEST = (3, 11), (3, 14)
+OLDEST, NEWEST = (3, 11), (3, 15)
 IS_KNOWN = sys.implementation.name == "cpython" and OLDEST <= VERSION <= NEWEST
+# From 3.15 on, a loop keeps an index beside its iterator, and a generator expression calls `iter` itself.
+LOOP_SLOTS = 2 if VERSION >= (3, 15) else 1
+PASSES_ITERABLES = VERSION >= (3, 15)
 # Fills the slot beside a function on the stack, and a variable without a value.
 NULL: Any = type("Null", (), {})()
 
@@ -53,7 +56,6 @@ _SYNONYMS = {
     "LOAD_FAST_BORROW": "LOAD_FAST",
     "LOAD_FAST_BORROW_LOAD_FAST_BORROW": "LOAD_FAST_LOAD_FAST",
     "LOAD_SMALL_INT": "LOAD_CONST",
-    "POP_ITER": "POP_TOP",
     "JUMP_FORWARD": "JUMP",
     "JUMP_BACKWARD": "JUMP",
     "JUMP_BACKWARD_NO_INTERRUPT": "JUMP",
@@ -65,9 +67,9 @@ _WITH_NUMBER = re.findall(
     LOAD_FAST STORE_FAST DELETE_FAST LOAD_FAST_AND_CLEAR MAKE_CELL LOAD_DEREF STORE_DEREF DELETE_DEREF COPY
     SWAP POP_TOP BUILD_TUPLE BUILD_LIST BUILD_SET BUILD_MAP BUILD_CONST_KEY_MAP BUILD_SLICE BUILD_STRING
     LIST_APPEND LIST_EXTEND SET_ADD SET_UPDATE MAP_ADD DICT_UPDATE DICT_MERGE UNPACK_SEQUENCE UNPACK_EX
-    BINARY_SUBSCR STORE_SUBSCR DELETE_SUBSCR GET_ITER FOR_ITER JUMP JUMP_IF_TRUE_OR_POP JUMP_IF_FALSE_OR_POP
+    BINARY_SUBSCR STORE_SUBSCR DELETE_SUBSCR JUMP JUMP_IF_TRUE_OR_POP JUMP_IF_FALSE_OR_POP
     TO_BOOL UNARY_NOT SET_FUNCTION_ATTRIBUTE RETURN_VALUE YIELD_VALUE RAISE_VARARGS RERAISE PUSH_EXC_INFO
-    POP_EXCEPT CHECK_EXC_MATCH
+    POP_EXCEPT CHECK_EXC_MATCH WITH_EXCEPT_START
     """,
 )
 _WITH_VALUE = ["LOAD_CONST", "STORE_GLOBAL", "STORE_ATTR", "IMPORT_NAME", "IMPORT_FROM"]
@@ -75,7 +77,6 @@ _PUSHES = {
     "PUSH_NULL": NULL,
     "RETURN_GENERATOR": None,
     "LOAD_ASSERTION_ERROR": AssertionError,
-    "WITH_EXCEPT_START": False,  # the only managers that are accepted let exceptions pass
 }
 _UNARY = {
     "UNARY_NEGATIVE": operator.neg,
@@ -90,9 +91,9 @@ _BINARY = {
 _BINARY |= {f"{symbol}=": f"i{name}" for symbol, name in _BINARY.items()}
 _BINARY |= {"<": "lt", "<=": "le", "==": "eq", "!=": "ne", ">": "gt", ">=": "ge"}
 _CONVERSIONS = (None, str, repr, ascii)
-# The others are tuple, all and any. Code compares a function with them to choose an inlined loop over a
-# call, which does the same. With None in their place, it chooses the call.
-_COMMON_CONSTANTS = {0: AssertionError, 1: NotImplementedError, 2: None, 3: None, 4: None}
+# The five Nones stand for tuple, all, any, list and set. Code compares a function with one of those to choose
+# between an inlined loop and a call, which do the same. So it always chooses the call.
+_COMMON_CONSTANTS = (AssertionError, NotImplementedError, *[None] * 5, None, "", True, False, -1)
 _MANAGER_METHODS = ("__enter__", "__exit__")
 _LAST = ("jump", "return_value", "raise_varargs", "reraise")
 
@@ -155,7 +156,7 @@ def _steps(each: dis.Instruction, keywords: tuple[str, ...]) -> Iterator[tuple[s
             yield "load_const", _PUSHES[name]
         case _ if name in _UNARY:
             yield "unary", _UNARY[name]
-        case "LOAD_COMMON_CONSTANT" if number in _COMMON_CONSTANTS:
+        case "LOAD_COMMON_CONSTANT" if number < len(_COMMON_CONSTANTS):
             yield "load_const", _COMMON_CONSTANTS[number]
         case "BINARY_OP" if each.argrepr == "[]":
             yield "binary_subscr", None
@@ -173,9 +174,15 @@ def _steps(each: dis.Instruction, keywords: tuple[str, ...]) -> Iterator[tuple[s
             yield "jump_if", name.endswith("TRUE")
         case "POP_JUMP_IF_NONE" | "POP_JUMP_IF_NOT_NONE":
             yield "jump_if_none", "NOT" not in name
+        case "GET_ITER" if not number:  # or else it is for `yield from`
+            yield "get_iter", None
+            yield from [("load_const", NULL)] * (LOOP_SLOTS - 1)
+        case "FOR_ITER":
+            yield "for_iter", LOOP_SLOTS
         case "END_FOR":  # `for_iter` has dropped the iterator, which from 3.13 on is done after this
-            if VERSION >= (3, 13):
-                yield "load_const", NULL
+            yield from [("load_const", NULL)] * (LOOP_SLOTS if VERSION >= (3, 13) else 0)
+        case "POP_ITER":
+            yield from [("pop_top", None)] * LOOP_SLOTS
         case "LOAD_FAST_LOAD_FAST" | "STORE_FAST_LOAD_FAST" | "STORE_FAST_STORE_FAST":
             first, second = name.lower().split("_fast_")
             yield from ((f"{first}_fast", number >> 4), (second, number & 15))
@@ -220,8 +227,7 @@ def _mark_guarded(program: list[Instruction]) -> None:
         handler = instruction.handler
         while handler is not None and not instruction.is_guarded:
             first, second = program[handler.target], program[min(handler.target + 1, len(program) - 1)]
-            ends_with_block = second.name == "load_const" and second.argument is False
-            instruction.is_guarded = first.name == "push_exc_info" and not ends_with_block
+            instruction.is_guarded = first.name == "push_exc_info" and second.name != "with_except_start"
             handler = first.handler
 
 

@@ -17,7 +17,7 @@ from interval.model.tracing.branching.conditions import negation
 from interval.model.tracing.branching.contents import NUMBERS, Tracked
 from interval.model.tracing.branching.explorer import Outcome
 from interval.model.tracing.branching.stops import Cause, Stop, cause_of, caused
-from interval.model.tracing.interpreter.bytecode import NULL, Instruction, translated
+from interval.model.tracing.interpreter.bytecode import NULL, PASSES_ITERABLES, Instruction, translated
 from interval.model.tracing.interpreter.merging import Unmerged
 from interval.model.tracing.interpreter.operations import Mode, Operations
 from interval.model.tracing.interpreter.scheduler import Scheduler, State
@@ -45,10 +45,17 @@ def interpret(
     poll()  # a recursion need have no loop
     if type(function) is MethodType:
         function, args = function.__func__, (function.__self__, *args)
-    state = State(0, [], _variables(operations, function, args, options), operations.explorer.world())
-    if function.__code__.co_flags & inspect.CO_GENERATOR:
-        return [Outcome(state.world, Generator(operations, function, state))]
-    return Frame(operations, function).run(state)
+
+    def start(args: Sequence[Any]) -> State:
+        return State(0, [], _variables(operations, function, args, options), operations.explorer.world())
+
+    if not function.__code__.co_flags & inspect.CO_GENERATOR:
+        return Frame(operations, function).run(start(args))
+    if PASSES_ITERABLES and function.__code__.co_name == "<genexpr>":  # its `iter` cannot wait for `next`
+        return operations.explorer.explore(
+            lambda: Generator(operations, function, start([operations.iterate(args[0])]))
+        )
+    return [Outcome(operations.explorer.world(), Generator(operations, function, start(args)))]
 
 
 def _variables(
@@ -474,15 +481,16 @@ class Frame:
     def for_iter(self, state: State, instruction: Instruction) -> bool:
         def then(state: State, item: Any) -> None:
             if item is _END:
-                state.stack.pop()
+                _take(state, instruction.argument)
                 self.jump(state, instruction)
             else:
                 state.stack.append(item)
 
-        if type(state.stack[-1]) in _PLAIN_ITERATORS and not self.operations.follows_branches:
-            then(state, next(state.stack[-1], _END))
+        iterator = state.stack[-instruction.argument]
+        if type(iterator) in _PLAIN_ITERATORS and not self.operations.follows_branches:
+            then(state, next(iterator, _END))
             return False
-        return self._step(state, partial(self.operations.next, state.stack[-1], _END), then)
+        return self._step(state, partial(self.operations.next, iterator, _END), then)
 
     # Functions.
 
@@ -584,6 +592,9 @@ class Frame:
         state.stack.append(matches := isinstance(state.stack[-1], kind))
         if matches:
             _check_caught(state.stack[-2])
+
+    def with_except_start(self, state: State, instruction: Instruction) -> None:
+        state.stack.append(False)  # the only managers that are accepted let exceptions pass
 
     def load_special(self, state: State, instruction: Instruction) -> None:
         """A method of the manager of a `with`."""

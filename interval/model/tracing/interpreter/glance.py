@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from interval.model.tracing.branching.contents import ATOMS, contents
+from interval.model.tracing.branching.contents import ATOMS, LAZY_IMPORT, contents
 from interval.model.tracing.interpreter.bytecode import translated
 from interval.model.tracing.library.tables import is_of_pandas
 from interval.model.tracing.places import is_interpreted, is_interpreted_class, is_interpreted_module
@@ -42,6 +42,8 @@ def is_self_contained(function: Any, args: Iterable[Any]) -> bool:
                 return False
             fills |= habits.fills
         elif _is_method_of_container(value) or is_of_pandas(value):  # pandas skips NaN
+            return False
+        elif type(value) is LAZY_IMPORT:  # there is no telling yet what it is
             return False
         else:
             has_containers |= isinstance(value, _CONTAINERS) or _is_for_objects(value)

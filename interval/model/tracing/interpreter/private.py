@@ -12,6 +12,7 @@ from numpy.lib.stride_tricks import as_strided
 
 from interval.model.tracing.branching.contents import (
     ATOMS,
+    LAZY_IMPORT,
     Contents,
     contents,
     is_mutable,
@@ -54,6 +55,8 @@ class Private:
         return self._copies[id(value)][1]
 
     def _new(self, value: Any) -> Any:
+        if type(value) is LAZY_IMPORT:
+            return self.copy(value.resolve())
         if isinstance(value, np.ndarray):
             return self._array(value)
         if isinstance(value, tuple) and (type(value) is tuple or hasattr(value, "_make")):
