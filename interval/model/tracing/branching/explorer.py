@@ -169,6 +169,12 @@ class Explorer:
         fault = self.faults.of(term.node)
         return fault.nan is not False and bool(self.faults.possible(fault.sources, self.path))
 
+    def where_nan(self, term: Term) -> Truth:
+        """Where on this path the term is NaN before any step has given an infinity, or by 0 / 0."""
+        if not self.may_be_nan(term):
+            return False
+        return self.paths.known(self.path, self.never_nan(self.faults.of(term.node).nan))
+
     def never_nan(self, combined: Truth) -> Truth:
         """For a combination of answers of `condition`, which have dealt with NaN already."""
         if isinstance(combined, Condition) and combined.if_nan is None:

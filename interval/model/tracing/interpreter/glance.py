@@ -41,10 +41,8 @@ def is_self_contained(function: Any, args: Iterable[Any]) -> bool:
             if habits.keeps_or_catches:
                 return False
             fills |= habits.fills
-        elif _is_method_of_container(value) or is_of_pandas(value):  # pandas skips NaN
-            return False
-        elif type(value) is LAZY_IMPORT:  # there is no telling yet what it is
-            return False
+        elif _is_method_of_container(value) or is_of_pandas(value) or type(value) is LAZY_IMPORT:
+            return False  # pandas skips NaN, and a lazy import may be anything
         else:
             has_containers |= isinstance(value, _CONTAINERS) or _is_for_objects(value)
     return not (fills and has_containers)

@@ -7,6 +7,7 @@ from interval.model.tracing.arrays import shaped
 from interval.model.tracing.library.arrays import mixed_integers, require_one_type, rows_for
 from interval.model.tracing.library.sequences import (
     are_plain_numbers,
+    are_real,
     as_tuple,
     extreme_number,
     in_order,
@@ -30,7 +31,7 @@ def _extreme(name: str, args: Any, key: Key, default: dict[str, Any]) -> Any:
         if default:
             return default["default"]
         raise ValueError("an empty sequence has no extreme")
-    if key is None and are_plain_numbers(items):
+    if key is None and are_real(items):
         return extreme_number(name, items)
     best = items[0]
     best_key = key(best) if key else best

@@ -15,7 +15,7 @@ from interval.model.tracing.branching.explorer import explorer
 from interval.model.tracing.branching.iterators import Cursor, iterate
 from interval.model.tracing.branching.masks import Masked
 from interval.model.tracing.recording import may_be_nan, refusal
-from interval.model.tracing.term import Term
+from interval.model.tracing.term import Term, where
 from interval.model.tracing.ufuncs import maximum, minimum
 
 
@@ -30,9 +30,13 @@ def as_tuple(values: Any = ()) -> tuple[Any, ...]:
     return tuple(values)
 
 
+def are_real(items: Sequence[Any]) -> bool:
+    return all(isinstance(item, Term) or _is_finite(item) for item in items)
+
+
 def are_plain_numbers(items: Sequence[Any]) -> bool:
     """Whether these are real and never NaN, at which Python's comparisons and NumPy's part ways."""
-    return all(not may_be_nan(item) if isinstance(item, Term) else _is_finite(item) for item in items)
+    return are_real(items) and not any(isinstance(item, Term) and may_be_nan(item) for item in items)
 
 
 def require_order(keys: Sequence[Any]) -> None:
@@ -43,9 +47,18 @@ def require_order(keys: Sequence[Any]) -> None:
 
 def extreme_number(name: str, items: Sequence[Any]) -> Any:
     builtin, rule = (min, minimum) if name == "min" else (max, maximum)
-    explorer().has_python_numbers = True
-    explorer().note_kinds(items)
-    return reduce(lambda a, b: rule(a, b) if holds_terms((a, b)) else builtin(a, b), items)
+    known = explorer()
+    known.has_python_numbers = True
+    known.note_kinds(items)
+
+    def better(best: Any, item: Any) -> Any:
+        if not holds_terms((best, item)):
+            return builtin(best, item)
+        # Python passes over a NaN, unless it comes first.
+        is_nan = known.where_nan(item) if isinstance(item, Term) else False
+        return where(is_nan, best, rule(best, item))
+
+    return reduce(better, items)
 
 
 def in_order(items: Sequence[Any], reverse: bool) -> list[Any]:
