@@ -22,7 +22,8 @@ struct RoundUpward : RoundingGuard {
     RoundUpward() : RoundingGuard(FE_UPWARD) {}
 };
 
-// For estimates, which prove nothing and should agree with NumPy's.
+// For estimates, which prove nothing and should agree with NumPy's. A function that holds one and is called
+// under upward rounding must be [[gnu::noinline]], or the caller's arithmetic could be moved into its scope.
 struct RoundToNearest : RoundingGuard {
     RoundToNearest() : RoundingGuard(FE_TONEAREST) {}
 };

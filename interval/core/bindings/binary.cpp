@@ -12,7 +12,8 @@ using namespace nanobind::literals;
 namespace interval {
 namespace {
 
-using binary::Monomial, binary::Polynomial, binary::Tree;
+using binary::Monomial, binary::Polynomial;
+using BinaryTree = binary::Tree;
 using Wholes = std::vector<std::int64_t>;
 using Pairs = std::vector<std::pair<int, int>>;
 
@@ -61,7 +62,7 @@ void bind_methods(nb::module_& m) {
         .def_static("p_form", binary::make_p_form, nb::keep_alive<0, 1>());
 }
 
-void restart(Tree& tree, const Input<3>& boxes, const Input<1>& bounds, double floor) {
+void restart_tree(BinaryTree& tree, const Input<3>& boxes, const Input<1>& bounds, double floor) {
     const int n = tree.polynomial().dimension();
     require(boxes.shape(0) == bounds.size() && std::cmp_equal(boxes.shape(1), n) && boxes.shape(2) == 2 &&
                 !std::isnan(floor),
@@ -77,7 +78,7 @@ void restart(Tree& tree, const Input<3>& boxes, const Input<1>& bounds, double f
 }
 
 // (boxes, their lower bounds), for the first `count`.
-nb::tuple boxes(const Tree& tree, std::size_t count) {
+nb::tuple tree_boxes(const BinaryTree& tree, std::size_t count) {
     std::vector<double> ends, bounds;
     tree.queue().for_each([&](auto x, double bound) { append(ends, x), bounds.push_back(bound); }, count);
     const std::size_t kept = bounds.size(), n = tree.polynomial().dimension();
@@ -85,29 +86,30 @@ nb::tuple boxes(const Tree& tree, std::size_t count) {
 }
 
 void bind_tree(nb::module_& m) {
-    nb::class_<Tree>(m, "Tree")
+    nb::class_<BinaryTree>(m, "Tree")
         .def(
             "__init__",
-            [](Tree* self, const Polynomial& p, Interval offset, Interval unit, bool whole, double eps_obj,
-               double eps_abs, int threads, std::size_t memory_limit) {
-                new (self) Tree(p, {offset, unit, whole}, eps_obj, eps_abs, threads, memory_limit);
+            [](BinaryTree* self, const Polynomial& p, Interval offset, Interval unit, bool whole,
+               double eps_obj, double eps_abs, int threads, std::size_t memory_limit) {
+                new (self) BinaryTree(p, {offset, unit, whole}, eps_obj, eps_abs, threads, memory_limit);
             },
             "polynomial"_a, "offset"_a, "unit"_a, "whole"_a, "eps_obj"_a, "eps_abs"_a, "threads"_a,
             "memory_limit"_a, nb::keep_alive<1, 2>())
-        .def("restart", restart, "boxes"_a, "bounds"_a, "floor"_a)
-        .def("start", &Tree::start, "method"_a)
-        .def("tighten", &Tree::tighten, "value"_a)
-        .def("advance", &Tree::advance, "seconds"_a, "nodes"_a, nb::call_guard<nb::gil_scoped_release>())
-        .def("boxes", boxes, "count"_a)
-        .def_prop_ro("best_point", &Tree::best_point)
-        .def_prop_ro("best_value", &Tree::best_value)
-        .def_prop_ro("lower_bound", &Tree::lower_bound)
-        .def_prop_ro("floor", &Tree::floor)
-        .def_prop_ro("is_out_of_memory", &Tree::is_out_of_memory)
-        .def_prop_ro("nodes", &Tree::nodes)
-        .def_prop_ro("busy_seconds", &Tree::busy_seconds)
-        .def_prop_ro("open_boxes", [](const Tree& tree) { return tree.queue().size(); })
-        .def_prop_ro("peak_boxes", &Tree::peak_boxes);
+        .def("restart", restart_tree, "boxes"_a, "bounds"_a, "floor"_a)
+        .def("start", &BinaryTree::start, "method"_a)
+        .def("tighten", &BinaryTree::tighten, "value"_a)
+        .def("advance", &BinaryTree::advance, "seconds"_a, "nodes"_a,
+             nb::call_guard<nb::gil_scoped_release>())
+        .def("boxes", tree_boxes, "count"_a)
+        .def_prop_ro("best_point", &BinaryTree::best_point)
+        .def_prop_ro("best_value", &BinaryTree::best_value)
+        .def_prop_ro("lower_bound", &BinaryTree::lower_bound)
+        .def_prop_ro("floor", &BinaryTree::floor)
+        .def_prop_ro("is_out_of_memory", &BinaryTree::is_out_of_memory)
+        .def_prop_ro("nodes", &BinaryTree::nodes)
+        .def_prop_ro("busy_seconds", &BinaryTree::busy_seconds)
+        .def_prop_ro("open_boxes", [](const BinaryTree& tree) { return tree.queue().size(); })
+        .def_prop_ro("peak_boxes", &BinaryTree::peak_boxes);
 }
 
 }  // namespace

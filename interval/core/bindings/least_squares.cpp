@@ -17,10 +17,10 @@ using namespace nanobind::literals;
 namespace interval {
 namespace {
 
-using Ends = nb::ndarray<const double, nb::ndim<2>, nb::device::cpu>;
+using DataEnds = nb::ndarray<const double, nb::ndim<2>, nb::device::cpu>;
 
 // The data lie between `lower` and `upper`, which have a row for each of the block's.
-void construct_block(Block* self, const Program& program, const Ends& lower, const Ends& upper) {
+void construct_block(Block* self, const Program& program, const DataEnds& lower, const DataEnds& upper) {
     const std::size_t rows = lower.shape(0), columns = lower.shape(1);
     require(rows > 0 && rows < 1u << 30 && upper.shape(0) == rows && upper.shape(1) == columns &&
                 std::cmp_less_equal(columns, program.dimension()),
@@ -88,8 +88,8 @@ void construct_sum(SumOfSquares* self, const Program& outer, std::vector<Block> 
     new (self) SumOfSquares{outer, residuals, substitutions, forms};
 }
 
-nb::object contract(const SumOfSquares& sum, const Program& program, const Input<2>& ranges,
-                    Interval objective) {
+nb::object contract_sum(const SumOfSquares& sum, const Program& program, const Input<2>& ranges,
+                        Interval objective) {
     require(!objective.is_empty(), "the objective's range is empty");
     require(program.dimension() + 1 == sum.outer.dimension(), "the program has other variables");
     Box box{to_box(ranges, program.dimension()), objective};
@@ -111,7 +111,7 @@ void bind_least_squares(nb::module_& m) {
         .def("__init__", construct_form, "linear"_a, "nonlinear"_a, "blocks"_a, "has_divisor"_a, "order"_a);
     nb::class_<SumOfSquares>(m, "SumOfSquares")
         .def("__init__", construct_sum, "outer"_a, "residuals"_a, "substitutions"_a, "forms"_a)
-        .def("contract", contract, "program"_a, "box"_a, "objective"_a)
+        .def("contract", contract_sum, "program"_a, "box"_a, "objective"_a)
         .def(
             "join",
             [](const SumOfSquares& sum, Settings& settings) {

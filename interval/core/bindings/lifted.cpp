@@ -17,11 +17,12 @@ constexpr std::size_t most_sides = 8'000'000;  // of the boxes that are handed o
 
 int dimension(const BranchAndCut& search) { return search.model().variables(); }
 
-void construct(BranchAndCut* self, const Program& program, const Settings& settings, bool splits_sums) {
+void construct_lifted(BranchAndCut* self, const Program& program, const Settings& settings,
+                      bool splits_sums) {
     in_core([&] { return new (self) BranchAndCut(program, settings, splits_sums); });
 }
 
-void restart(BranchAndCut& search, const Input<3>& ranges, const Input<1>& bounds, double floor) {
+void restart_lifted(BranchAndCut& search, const Input<3>& ranges, const Input<1>& bounds, double floor) {
     const int n = dimension(search);
     require(ranges.shape(0) == bounds.size() && std::cmp_equal(ranges.shape(1), n) && ranges.shape(2) == 2,
             "the boxes have the wrong shape");
@@ -38,7 +39,7 @@ void restart(BranchAndCut& search, const Input<3>& ranges, const Input<1>& bound
 
 // (boxes, their lower bounds). Once there are `kept` boxes, each further one widens the last, which loses no
 // point.
-nb::tuple boxes(const BranchAndCut& search, std::size_t count, std::size_t kept) {
+nb::tuple lifted_boxes(const BranchAndCut& search, std::size_t count, std::size_t kept) {
     const std::size_t n = dimension(search);
     std::vector<double> ends, bounds;
     in_core([&] {
@@ -122,8 +123,8 @@ std::optional<Output> finite_bounds(const Program& program, std::int64_t budget)
 
 void bind_lifted(nb::module_& m) {
     nb::class_<BranchAndCut>(m, "BranchAndCut")
-        .def("__init__", construct, "program"_a, "settings"_a, "splits_sums"_a = true)
-        .def("restart", restart, "boxes"_a, "bounds"_a, "floor"_a)
+        .def("__init__", construct_lifted, "program"_a, "settings"_a, "splits_sums"_a = true)
+        .def("restart", restart_lifted, "boxes"_a, "bounds"_a, "floor"_a)
         .def(
             "tighten",
             [](BranchAndCut& s, const Input<1>& x, double value) {
@@ -139,7 +140,7 @@ void bind_lifted(nb::module_& m) {
             "seconds"_a, "nodes"_a, "work"_a)
         .def("take_suggestions", take_suggestions)
         .def("charge", &BranchAndCut::charge, "work"_a)
-        .def("boxes", boxes, "count"_a, "kept"_a)
+        .def("boxes", lifted_boxes, "count"_a, "kept"_a)
         .def("relaxed_points", relaxed_points)
         .def("describe_root", describe_root)
         .def_prop_ro("lower_bound", &BranchAndCut::lower_bound)

@@ -20,9 +20,9 @@ using VariableRow = std::tuple<Interval, Interval, bool>;
 using NodeRow = std::tuple<std::string_view, std::vector<int>, std::vector<Interval>, Interval>;
 using ConstraintRow = std::tuple<int, Interval, Interval, bool>;
 
-void construct(Program* self, const std::vector<VariableRow>& variable_rows,
-               const std::vector<NodeRow>& nodes, int objective,
-               const std::vector<ConstraintRow>& constraint_rows, const Block* rows) {
+void construct_program(Program* self, const std::vector<VariableRow>& variable_rows,
+                       const std::vector<NodeRow>& nodes, int objective,
+                       const std::vector<ConstraintRow>& constraint_rows, const Block* rows) {
     const RoundUpward guard;
     std::vector<Variable> variables;
     for (const auto& [outer, inner, integer] : variable_rows) variables.push_back({{outer, inner}, integer});
@@ -119,7 +119,7 @@ nb::object contract(const Program& program, std::string_view contractor, const I
 
 void bind_program(nb::module_& m) {
     nb::class_<Program>(m, "Program")
-        .def("__init__", construct, "variables"_a, "nodes"_a, "objective"_a, "constraints"_a,
+        .def("__init__", construct_program, "variables"_a, "nodes"_a, "objective"_a, "constraints"_a,
              "rows"_a.none() = nb::none())
         .def_ro("is_entangled", &Program::is_entangled)
         .def("estimate", estimate_values, "points"_a)

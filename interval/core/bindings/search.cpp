@@ -17,8 +17,8 @@ namespace {
 
 int dimension(const Search& search) { return search.task().searched.dimension(); }
 
-void construct(Search* self, const Program& written, const Program& searched,
-               std::optional<std::tuple<int, double, double>> definition, const Settings& settings) {
+void construct_search(Search* self, const Program& written, const Program& searched,
+                      std::optional<std::tuple<int, double, double>> definition, const Settings& settings) {
     require(written.dimension() == searched.dimension(), "the two programs have different variables");
     Task task{written, searched, std::nullopt};
     if (definition)
@@ -26,7 +26,7 @@ void construct(Search* self, const Program& written, const Program& searched,
     in_core([&] { return new (self) Search(task, settings); });
 }
 
-void restart(Search& search, const Input<3>& ranges, const Input<1>& bounds, double floor) {
+void restart_search(Search& search, const Input<3>& ranges, const Input<1>& bounds, double floor) {
     const int n = dimension(search);
     require(ranges.shape(0) == bounds.size() && std::cmp_equal(ranges.shape(1), n) && ranges.shape(2) == 2,
             "the boxes have the wrong shape");
@@ -47,7 +47,7 @@ void tighten(Search& search, const Input<1>& x, double value, const std::optiona
 }
 
 // (boxes, their lower bounds), for the first `count` that may still matter. Refined ones come last.
-nb::tuple boxes(const Search& search, std::size_t count) {
+nb::tuple search_boxes(const Search& search, std::size_t count) {
     std::vector<double> ends, bounds;
     in_core([&] {
         const double cutoff = search.cutoff();
@@ -132,9 +132,9 @@ void bind_search(nb::module_& m) {
         .def_ro("halvings", &Meter::halvings)
         .def_ro("seconds", &Meter::seconds);
     nb::class_<Search>(m, "Search")
-        .def("__init__", construct, "written"_a, "searched"_a, "definition"_a.none(), "settings"_a,
+        .def("__init__", construct_search, "written"_a, "searched"_a, "definition"_a.none(), "settings"_a,
              nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
-        .def("restart", restart, "boxes"_a, "bounds"_a, "floor"_a)
+        .def("restart", restart_search, "boxes"_a, "bounds"_a, "floor"_a)
         .def("tighten", tighten, "x"_a, "value"_a, "box"_a.none())
         .def("accept_lower_bound", &Search::accept_lower_bound, "bound"_a)
         .def(
@@ -143,7 +143,7 @@ void bind_search(nb::module_& m) {
                 return in_core([&] { return s.advance(seconds, nodes); });
             },
             "seconds"_a, "nodes"_a)
-        .def("boxes", boxes, "count"_a)
+        .def("boxes", search_boxes, "count"_a)
         .def("hull", hull)
         .def("minimizers", minimizers)
         .def("take_candidate", take_candidate)

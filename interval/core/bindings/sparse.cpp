@@ -183,7 +183,7 @@ private:
     std::mutex mutex_;
 };
 
-void construct(Sparse* self, const Program& program) {
+void construct_sparse(Sparse* self, const Program& program) {
     in_core([&] { return new (self) Sparse(program); });
 }
 
@@ -196,7 +196,7 @@ nb::object rounding_to_nearest(const nb::callable& function) {
 
 void bind_sparse(nb::module_& m) {
     nb::class_<Sparse>(m, "Sparse")
-        .def("__init__", construct, "program"_a, nb::keep_alive<1, 2>())
+        .def("__init__", construct_sparse, "program"_a, nb::keep_alive<1, 2>())
         .def("jacobian_pattern", &Sparse::jacobian_pattern)
         .def("hessian_pattern", &Sparse::hessian_pattern)
         .def_prop_ro("linear", &Sparse::linear)

@@ -12,8 +12,8 @@ using namespace nanobind::literals;
 namespace interval {
 namespace {
 
-void construct(Chain* self, const std::vector<std::tuple<const Program*, int, int>>& rows, int threads,
-               std::size_t memory_limit) {
+void construct_chain(Chain* self, const std::vector<std::tuple<const Program*, int, int>>& rows, int threads,
+                     std::size_t memory_limit) {
     std::vector<Chain::Term> terms;
     for (const auto& [program, parent, child] : rows) {
         require(program, "a term has no program");
@@ -52,8 +52,8 @@ std::tuple<std::vector<Output>, std::vector<Output>> save(Chain& chain) {
     return {cells, tiles};
 }
 
-void restart(Chain& chain, const std::vector<Input<2>>& cells, const std::vector<Input<2>>& tiles,
-             double cutoff) {
+void restart_chain(Chain& chain, const std::vector<Input<2>>& cells, const std::vector<Input<2>>& tiles,
+                   double cutoff) {
     require(!std::isnan(cutoff), "the cutoff is NaN");
     Tree tree;
     for (const auto& axis : cells)
@@ -96,10 +96,10 @@ nb::object descend(const Program& program, const Input<1>& start) {
 
 void bind_structure(nb::module_& m) {
     nb::class_<Chain>(m, "Chain")
-        .def("__init__", construct, "terms"_a, "threads"_a, "memory_limit"_a)
+        .def("__init__", construct_chain, "terms"_a, "threads"_a, "memory_limit"_a)
         .def("advance", advance, "seconds"_a, "batches"_a, "cutoff"_a)
         .def("save", save)
-        .def("restart", restart, "cells"_a, "tiles"_a, "cutoff"_a)
+        .def("restart", restart_chain, "cells"_a, "tiles"_a, "cutoff"_a)
         .def_prop_ro("cutoff", &Chain::cutoff)
         .def_prop_ro("lower_bound", &Chain::lower_bound)
         .def_prop_ro("has_ended", &Chain::has_ended)

@@ -10,7 +10,7 @@ constexpr int most_steps = 400;
 constexpr std::int64_t most_effort = 10 * Effort::allowance;
 constexpr double first_damping = 1e-4, least_damping = 1e-15, most_damping = 1e10;
 // A run is hopeless when this many steps like the last would not reach the value to beat.
-constexpr double patience = 300;
+constexpr double steps_ahead = 300;
 
 }  // namespace
 
@@ -73,7 +73,7 @@ double LevenbergMarquardt::minimize(Point& x, double to_beat) {
         const double gain = predicted_gain();
         const bool is_noise = gain <= here_.noise;
         if (trial_ == x || (is_noise && !(gain < 0.9 * last_gain && gain > 1e-10 * here_.noise))) break;
-        if (k > 3 && here_.squares - patience * gain > to_beat) return infinity;
+        if (k > 3 && here_.squares - steps_ahead * gain > to_beat) return infinity;
         if (!linearize(trial_, there_) || there_.squares > here_.squares + (is_noise ? here_.noise : 0)) {
             if (is_noise) break;
             damping *= growth, growth *= 2;

@@ -5,8 +5,8 @@
 namespace interval {
 namespace {
 
-constexpr int most_steps = 5, most_halvings = 4;
-constexpr double least_damping = 1e-13;  // it only keeps the normal equations from being singular
+constexpr int most_newton_steps = 5, most_halvings = 4;
+constexpr double regularization = 1e-13;  // it only keeps the normal equations from being singular
 // The work ends when a step gains less than this share of the distance to the target.
 constexpr double settled = 0.05;
 
@@ -49,7 +49,7 @@ void ShortestResidual::linearize() {
 
 bool ShortestResidual::descend() {
     linearize();
-    if (!step_.solve(normal_, gradient_, room_, least_damping)) return false;
+    if (!step_.solve(normal_, gradient_, room_, regularization)) return false;
     double share = 1;
     for (int k = 0; k < most_halvings; ++k, share /= 3) {
         trial_ = at_;
@@ -89,7 +89,7 @@ void ShortestResidual::solve(std::span<const Interval> beta, std::span<const Int
     }
 
     squares_ = evaluate(at_);
-    for (int k = 0; k < most_steps && squares_ > 0 && !free_.empty(); ++k) {
+    for (int k = 0; k < most_newton_steps && squares_ > 0 && !free_.empty(); ++k) {
         const double before = squares_;
         if (!descend() || before - squares_ < settled * std::min(std::abs(squares_ - target), squares_))
             break;

@@ -5,7 +5,7 @@
 namespace interval::lifted {
 namespace {
 
-constexpr double tolerance = 1e-9;  // the relative error at which an operation counts as met
+constexpr double operation_tolerance = 1e-9;  // the relative error at which an operation counts as met
 constexpr std::size_t few_operations = 500;
 constexpr double steepest = 1e11;  // a plane with a larger slope would only upset the simplex
 
@@ -190,18 +190,18 @@ std::vector<Cut> Envelopes::separate(Values x, const Root& root, const Ranges& b
                 if (const double found = cut ? violation(*cut, x) : 0; found > depth)
                     best = std::move(cut), depth = found;
             };
-            if (error > tolerance * size || (tangents && model_.whole[operands[0]]))
+            if (error > operation_tolerance * size || (tangents && model_.whole[operands[0]]))
                 consider(best_at(column, side, {x[operands.front()], x[operands.back()]}, box));
             // Where the tangent is too steep, one nearer the middle may still cut.
             for (double t = x[operands[0]], tries = 0; tangents && !best && error > 1e-3 * size && tries < 12;
                  ++tries)
                 t += 0.3 * (box[operands[0]].mid() - t), consider(make({column, side, false, {t, t}}, box));
-            if (!is_wild && error > tolerance * size)
+            if (!is_wild && error > operation_tolerance * size)
                 misses_.push_back({column, error, std::max(0.0, error - depth)});
             if (tangents)
                 for (const Implication& each : root.implications[operands[0]])
                     consider(perspective(column, side, x, each, box));
-            if (depth > tolerance * size && depth > 1e-3 * error) cuts.push_back(std::move(*best));
+            if (depth > operation_tolerance * size && depth > 1e-3 * error) cuts.push_back(std::move(*best));
         }
     }
     return cuts;

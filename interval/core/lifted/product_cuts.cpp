@@ -7,7 +7,7 @@
 namespace interval::lifted {
 namespace {
 
-constexpr double least_efficacy = 1e-5, least_cycle_violation = 0.02;
+constexpr double least_product_efficacy = 1e-5, least_cycle_violation = 0.02;
 
 }  // namespace
 
@@ -74,7 +74,7 @@ void ProductCuts::multiply(const Row& row, int k, Values x, const Ranges& box, s
             pacer_.spend(40 * row.terms.size());
             Cut cut{sum_.take_within(Interval::at_least(0))};
             drop_slight_terms(cut, box, 1e-9);
-            if (is_valid && efficacy(cut, x) > least_efficacy) cuts.push_back(std::move(cut));
+            if (is_valid && efficacy(cut, x) > least_product_efficacy) cuts.push_back(std::move(cut));
         }
 }
 

@@ -148,9 +148,9 @@ static std::optional<Squares> factor(std::span<const Product> products, int sign
 // no harm where a variable is unbounded.
 std::optional<Squares> as_squares(std::span<const Product> products, int sign, std::int64_t& spare_entries) {
     const auto [terms, entries] = size_of(products);
-    const std::int64_t beyond = std::max<std::int64_t>(0, entries - entries_per_term * terms);
-    if (beyond > std::min(free_work, spare_entries)) return std::nullopt;
-    spare_entries -= beyond;
+    const std::int64_t surplus = std::max<std::int64_t>(0, entries - entries_per_term * terms);
+    if (surplus > std::min(free_work, spare_entries)) return std::nullopt;
+    spare_entries -= surplus;
     auto squares = factor(products, sign, noise / 10);
     return squares ? squares : factor(products, sign, 0);
 }

@@ -11,7 +11,8 @@ constexpr std::int64_t probing_budget = 30'000'000, bounding_budget = 20'000'000
 constexpr std::int64_t tightening_budget = 60'000'000, separation_budget = 2'000'000,
                        cutting_budget = 120'000'000;
 constexpr int most_rounds = 60, most_stalls = 4, most_tightenings = 4;
-constexpr double least_gain = 2e-3;  // a round stalls if it adds less than this share of all rounds' gain
+constexpr double least_root_gain =
+    2e-3;                            // a round stalls if it adds less than this share of all rounds' gain
 constexpr double brisk_gain = 0.05;  // a round that closes this share of the gap is worth any budget
 
 // Optimizing over the columns takes the objective as a row and all first planes, and leaves the program as it
@@ -70,7 +71,8 @@ Task<bool> cut_in_rounds(Root& root, Relaxation& r) {
         const bool is_brisk = gain > brisk_gain * std::min(r.cutoff.level - value, 0.2 * std::abs(value));
         if (tangents_suffice || round == 0) first = value;
         tangents_suffice &= is_brisk || round < 2;
-        stalls = gain > std::max(least_gain * (value - first), 1e-8 * (1 + std::abs(value))) ? 0 : stalls + 1;
+        stalls =
+            gain > std::max(least_root_gain * (value - first), 1e-8 * (1 + std::abs(value))) ? 0 : stalls + 1;
         if (round >= most_rounds || stalls == most_stalls || (!is_brisk && r.pacer.spent() > end))
             co_return true;
 

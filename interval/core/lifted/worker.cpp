@@ -12,7 +12,7 @@ constexpr int most_narrowings = 20;  // by strong branching, at one node
 constexpr int cut_patience = 1;
 // Cuts among products are sought at every so many depths, with at most this part of all work.
 constexpr int general_cut_period = 2, general_cut_part = 10;
-constexpr std::int64_t separation_budget = 200'000;
+constexpr std::int64_t node_separation_budget = 200'000;
 
 }  // namespace
 
@@ -81,7 +81,7 @@ int Worker::add_cuts(const OpenNode& node, int round) {
     const bool is_due = round == 0 && node.depth % general_cut_period == 0 && node.depth > 0 &&
                         general_cut_work_ < r.pacer.spent() / general_cut_part;
     const std::int64_t before = r.pacer.spent();
-    const int general = is_due ? r.add_general_cuts(*root_, separation_budget, false) : 0;
+    const int general = is_due ? r.add_general_cuts(*root_, node_separation_budget, false) : 0;
     general_cut_work_ += r.pacer.spent() - before;
     return general + r.add_pooled_cuts(*root_) + r.add_envelope_cuts(*root_);
 }

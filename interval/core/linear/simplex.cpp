@@ -14,7 +14,7 @@
 namespace interval {
 namespace {
 
-constexpr double feasibility_tolerance = 1e-11, cost_tolerance = 1e-11, least_pivot = 1e-10;
+constexpr double feasibility_tolerance = 1e-11, cost_tolerance = 1e-11, least_dense_pivot = 1e-10;
 constexpr int lanes = 4;
 
 // Adds factors[i] times the source to row i.
@@ -34,7 +34,7 @@ WIDE_IF_POSSIBLE void find_reaches(double* __restrict reach, const double* __res
     for (int i = 0; i < count; ++i) {
         const double rate = direction * rates[i], speed = std::abs(rate);
         const double room = std::abs((rate > 0 ? upper[i] : lower[i]) - value[i]);
-        reach[i] = (room + feasibility_tolerance) / speed + (speed > least_pivot ? 0 : HUGE_VAL);
+        reach[i] = (room + feasibility_tolerance) / speed + (speed > least_dense_pivot ? 0 : HUGE_VAL);
     }
 }
 
@@ -119,8 +119,8 @@ int Simplex::dual_entering(int row, double direction) {
     double limit = HUGE_VAL;
     for (int j = 0; j < slots_.size(); ++j) {
         const double entry = direction * entries[j], at = slots_.value[j];
-        const bool helps = ((entry > least_pivot) & (at < slots_.upper[j])) |
-                           ((entry < -least_pivot) & (at > slots_.lower[j]));
+        const bool helps = ((entry > least_dense_pivot) & (at < slots_.upper[j])) |
+                           ((entry < -least_dense_pivot) & (at > slots_.lower[j]));
         scratch_[j] = helps * std::abs(entry);
         limit = std::min(limit, (std::abs(reduced_[j]) + cost_tolerance) / scratch_[j]);
     }

@@ -7,7 +7,7 @@
 namespace interval {
 namespace {
 
-constexpr double least_pivot = 1e-11;
+constexpr double least_lu_pivot = 1e-11;
 constexpr double pivot_threshold = 0.1;  // the least share of its column's largest entry that a pivot has
 constexpr double negligible = 1e-14;     // a result this small is taken for rounding noise
 constexpr int most_updates = 100;
@@ -31,7 +31,7 @@ void SparseLu::eliminate_singletons(const SparseMatrix& columns) {
         if (column_count_[j] != 1) continue;
         const auto [i, value] =
             *std::ranges::find_if(columns[j], [&](Nonzero e) { return pivot_of_row_[e.index] < 0; });
-        if (!(std::abs(value) > least_pivot)) continue;
+        if (!(std::abs(value) > least_lu_pivot)) continue;
         for (const auto [other, entry] : rows_[i]) {
             if (other == j || pivot_of_column_[other] >= 0) continue;
             upper_.add(other, entry);
@@ -109,7 +109,7 @@ void SparseLu::eliminate_nucleus(const SparseMatrix& columns) {
             const double value = std::ranges::find(active_rows_[i], j, &Nonzero::index)->value;
             pivot_column_.push_back({i, value}), tallest = std::max(tallest, std::abs(value));
         }
-        if (!(tallest > least_pivot)) continue;
+        if (!(tallest > least_lu_pivot)) continue;
         const auto [i, value] = std::ranges::min(pivot_column_, {}, [&](Nonzero e) {
             const bool stable = std::abs(e.value) >= pivot_threshold * tallest;
             return stable ? static_cast<double>(active_rows_[e.index].size()) - std::abs(e.value) / tallest

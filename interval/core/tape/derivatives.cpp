@@ -9,7 +9,6 @@
 namespace interval {
 namespace {
 
-constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 // A Hessian with more terms takes longer to factorize than a solve can wait without a look at its limits.
 constexpr std::size_t most_terms = 4'000'000, most_entries = 300'000;
 // Stands for an infinite derivative, as of sqrt at 0, so that its product with 0 is 0.
@@ -91,13 +90,13 @@ bool Derivatives::find_supports() {
     return true;
 }
 
-void Derivatives::set_point(std::span<const double> x) {
+[[gnu::noinline]] void Derivatives::set_point(std::span<const double> x) {
     if (evaluated_ && std::equal(x.begin(), x.end(), value_.begin())) return;
     const RoundToNearest guard;
     std::ranges::copy(x, value_.begin());
     for (int i = program_.dimension(); i < program_.tape.size(); ++i) {
         const double value = estimate_node(program_.tape, program_.tape.nodes[i], value_.data());
-        value_[i] = std::isfinite(value) ? value : undefined;
+        value_[i] = std::isfinite(value) ? value : NAN;
     }
     evaluated_ = true, differentiated_ = false;
 }
@@ -108,7 +107,7 @@ std::vector<double> Derivatives::values() const {
     return values;
 }
 
-std::vector<double> precise_values(const Program& program, std::span<const double> x) {
+[[gnu::noinline]] std::vector<double> precise_values(const Program& program, std::span<const double> x) {
     const RoundToNearest guard;
     std::vector<long double> v(x.begin(), x.end());
     for (const Node& node : program.tape.nodes | std::views::drop(x.size()))

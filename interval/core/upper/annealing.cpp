@@ -12,7 +12,7 @@ namespace {
 constexpr int longest_chain = 6;     // enough to exchange the places of three items in an assignment
 constexpr int most_candidates = 40;  // for each link of a chain
 constexpr int sampled_moves = 100;   // for the scale of the temperature
-constexpr double tolerance = 1e-7;
+constexpr double feasibility_tolerance = 1e-7;
 
 // The value of each node, kept up to date as single variables move.
 class Walk {
@@ -46,7 +46,7 @@ public:
     int broken() {
         for (const auto& [node, before] : trail_)
             for (int j : rooted_[node])
-                if (excess(j) > tolerance) return j;
+                if (excess(j) > feasibility_tolerance) return j;
         return 0;
     }
 
@@ -181,8 +181,8 @@ private:
 
 }  // namespace
 
-Point anneal(const Program& program, Derivatives& derivatives, std::span<const Interval> box,
-             const Point& start, const Cooling& cooling) {
+[[gnu::noinline]] Point anneal(const Program& program, Derivatives& derivatives,
+                               std::span<const Interval> box, const Point& start, const Cooling& cooling) {
     derivatives.set_point(start);
     Annealer annealer(program, derivatives, box, cooling.seed);
     const RoundToNearest guard;

@@ -4,7 +4,7 @@ namespace interval {
 namespace {
 
 constexpr int longest_wait = 20;  // as a multiple of the last run's effort
-constexpr double vast = 1e5;
+constexpr double vast_range = 1e5;
 
 }  // namespace
 
@@ -34,7 +34,7 @@ void Multistart::choose_start(const Box& box) {
     }
     for (std::size_t i = 0; i < point_.size(); ++i) {
         const double nearest = box.x[i].clamp(0), scale = 1 + std::abs(nearest);
-        if (std::abs(point_[i]) < vast * scale) continue;
+        if (std::abs(point_[i]) < vast_range * scale) continue;
         const double reach = scale * std::pow(10.0, turn);
         point_[i] = context_.uniform(box.x[i] & (nearest + Interval(-reach, reach)));
     }
