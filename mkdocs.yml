@@ -10,6 +10,7 @@ extra_css: [site.css]
 
 nav:
   - Home: index.md
+  - installing.md
   - Tutorial:
       - From a function to a checked proof: tutorial.md
   - Worked applications:
