@@ -83,6 +83,7 @@ TRACED = {
     "max of a NaN first": lambda x: max(np.sqrt(x[0]), 0.5),
     "nested max": lambda x: 1 if min(1.5, max(0.5, np.sqrt(x[0])), np.sqrt(x[1] - 1)) < 0.7 else 2,
     "penalty with a pole": lambda x: max(0, (x[0] * x[1] - 1) / (x[0] + x[1] - 2.2) + np.sqrt(x[0])),
+    "guarded size": lambda x: 1 if np.sin(np.log(abs(x[0])) if x[0] != 0 else 0) > 0 else 2,
     "guarded log": lambda x: np.exp(np.log(max(x[0], 0))) if max(x[0], 0) > 0 else -1,
     "power of a complex zero": lambda x: ((1j * x[1]) ** 0.7).real,
     "on a cut": lambda x: np.sqrt(1 - 2 * (x[1] + 0j) ** 2).imag + np.angle((x[0] + 0j) / (1 + x[1])),

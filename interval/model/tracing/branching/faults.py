@@ -1,5 +1,6 @@
 """Where floating point gives a term the value NaN or infinity. A branch may depend on that, and go on."""
 
+import operator
 from collections.abc import Callable, Iterable
 from functools import partial, reduce
 from math import inf
@@ -29,6 +30,8 @@ KEEP_INFINITY = {
 }
 # These may give a finite value for an infinite operand, and so may a divisor and a negative power.
 _FINITE_AT_INFINITY = {"exp", "min", "max", "pow", "atan", "atan2", "tanh", "sign", "erf", "erfc", "ndtr"}
+# A set of steps that may fail, with a bit for each. Every partial sum of a long sum has its own.
+Steps = int
 
 
 class Fault(NamedTuple):
@@ -41,16 +44,17 @@ class Fault(NamedTuple):
     pole: Truth = False
     is_all_nan: bool = True  # the value is NaN nowhere else
     stays_infinite: bool = True  # the value is not finite where `pole` is true
-    sources: frozenset[Expression] = frozenset()  # the steps whose NaN or infinity may get here
-    compared: frozenset[Expression] = frozenset()  # those that a selection has tested on the way
-    absorbed: frozenset[Expression] = frozenset()  # those whose infinity may have become finite
+    sources: Steps = 0  # the steps whose NaN or infinity may get here
+    compared: Steps = 0  # those that a selection has tested on the way
+    absorbed: Steps = 0  # those whose infinity may have become finite
 
 
 class Faults:
     def __init__(self, ranges: Ranges, paths: Paths) -> None:
         self._ranges, self._paths, self._everywhere = ranges, paths, Path()
         self._sides: dict[Expression, tuple[Path, Path]] = {}
-        self._own_faults: dict[Expression, tuple[Truth, Truth]] = {}
+        self._places: dict[Expression, int] = {}
+        self._own_faults: list[tuple[Truth, Truth]] = []
         self._known: dict[Expression, Fault] = {}
         self._or = partial(or_else, ranges=ranges)
         self._and = partial(and_then, ranges=ranges)
@@ -75,16 +79,18 @@ class Faults:
         """The paths that a new selection merges. More is known on them than its test shows."""
         self._sides[selection] = first, second
 
-    def possible(
-        self, sources: Iterable[Expression], path: Path, poles_only: bool = False
-    ) -> set[Expression]:
+    def steps(self, nodes: Iterable[Expression]) -> Steps:
+        """Those of the nodes that `of` has found to be sources."""
+        return _union(1 << self._places[node] for node in nodes if node in self._places)
+
+    def possible(self, sources: Steps, path: Path, poles_only: bool = False) -> Steps:
         """Those of the sources that may fail on a path."""
-        return {
-            node
-            for node in sources
-            for fault in self._own_faults[node][poles_only:]
-            if self._may_hold(fault, path)
-        }
+        places = (place for place, bit in enumerate(f"{sources:b}"[::-1]) if bit == "1")
+        return _union(
+            1 << place
+            for place in places
+            if any(self._may_hold(fault, path) for fault in self._own_faults[place][poles_only:])
+        )
 
     def _may_hold(self, truth: Truth, path: Path) -> bool:
         if not isinstance(truth, Condition):
@@ -111,9 +117,12 @@ class Faults:
         if self._ranges.may_fail(node):
             # The operands have values only where none of them has failed.
             sound = negation(self._or(nan, pole))
-            own = self._own_faults[node] = self._own(node)
+            own = self._own(node)
             own_nan, own_pole = (self._and(sound, each) for each in own)
-            sources |= {node} if any(each is not False for each in own) else set()
+            if any(each is not False for each in own):
+                self._places[node] = len(self._own_faults)
+                self._own_faults.append(own)
+                sources |= self.steps([node])
             nan, pole = self._or(nan, own_nan), self._or(pole, own_pole)
             is_known = node.op not in ("tan", "atan2", "pow")
             is_all_nan &= is_known and node.op != "gamma"
@@ -153,16 +162,16 @@ class Faults:
             case "sqrt":
                 return holds(a < 0), False
             case "log":
-                return holds(a < 0), holds(a == 0)
+                return holds(a < 0), holds(_is_zero(a))
             case "div":
-                return self._and(holds(b == 0), holds(a == 0)), holds(b == 0)
+                return self._and(holds(_is_zero(b)), holds(_is_zero(a))), holds(_is_zero(b))
             case "pown":
-                return False, holds(a == 0)
+                return False, holds(_is_zero(a))
             case "powr":
-                return holds(a < 0), node.value.lo < 0 and holds(a == 0)
+                return holds(a < 0), node.value.lo < 0 and holds(_is_zero(a))
             case "pow":
                 is_broken = not self._ranges.is_whole(b.node) and holds(b != apply("floor", b))
-                return self._and(holds(a < 0), is_broken), self._and(holds(a == 0), holds(b < 0))
+                return self._and(holds(a < 0), is_broken), self._and(holds(_is_zero(a)), holds(b < 0))
             case "asin" | "acos":
                 return holds(abs(a) > 1), False
             case "acosh":
@@ -180,14 +189,20 @@ class Faults:
         return is_steep and not self._ranges.may_fail(node) and max(-values.lo, values.hi) == inf
 
 
-def _union(sets: Iterable[frozenset[Expression]]) -> frozenset[Expression]:
-    """A long sum hands one set on, and does not copy it at each step."""
-    filled = [each for each in sets if each]
-    return filled[0] if len(filled) == 1 else frozenset().union(*filled)
+def _is_zero(term: Term) -> object:
+    """Asked of the innermost operand with the same zeros, since `if u != 0` guards log(abs(u)) too."""
+    node = term.node
+    while node.op in ("abs", "neg") or (node.op == "pown" and node.value > 0):
+        node = node.args[0]
+    return Term(node) == 0
 
 
-def _absorbed(node: Expression, below: list[Fault]) -> frozenset[Expression]:
+def _union(sets: Iterable[Steps]) -> Steps:
+    return reduce(operator.or_, sets, 0)
+
+
+def _absorbed(node: Expression, below: list[Fault]) -> Steps:
     is_reciprocal = (node.op == "pown" and node.value <= 0) or (node.op == "powr" and node.value.lo < 0)
     if node.op in _FINITE_AT_INFINITY or is_reciprocal:
         return _union(each.sources for each in below)
-    return below[1].sources if node.op == "div" else frozenset()
+    return below[1].sources if node.op == "div" else 0

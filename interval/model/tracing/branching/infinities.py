@@ -1,11 +1,13 @@
 """What becomes of the infinity that floating point gives at a pole, after which a function may go on."""
 
+import operator
 from collections.abc import Sequence, Set
+from functools import reduce
 
 from interval.model.domains import is_partial
 from interval.model.expression import Expression, walk
 from interval.model.tracing.branching.conditions import Truth, chosen, negation
-from interval.model.tracing.branching.faults import KEEP_INFINITY, Faults
+from interval.model.tracing.branching.faults import KEEP_INFINITY, Faults, Steps
 from interval.model.tracing.branching.paths import Path
 from interval.model.tracing.branching.ranges import Ranges
 from interval.model.tracing.term import Condition, Term
@@ -16,22 +18,20 @@ Sign = Truth | None
 DEEPEST = 8
 
 
-def answer_at_poles(
-    condition: Condition, poles: Set[Expression], faults: Faults, ranges: Ranges
-) -> Truth | None:
+def answer_at_poles(condition: Condition, poles: Steps, faults: Faults, ranges: Ranges) -> Truth | None:
     """What floating point answers where one of `poles` gives an infinity and nothing a NaN, if known."""
     test = condition.test
     if (sign := _sign(test, poles, faults, ranges)) is not None:
         return sign if condition.negated else negation(sign)
     # Two infinities may be equal, although their difference is NaN.
     sides = test.args[0].args if test.op == "abs" and test.args[0].op == "sub" else ()
-    if sides and not any(poles.isdisjoint(faults.of(side).sources) for side in sides):
+    if sides and all(poles & faults.of(side).sources for side in sides):
         return None
     # A test such as abs(step) < tolerance answers for an infinity as it does for NaN.
     for side, node in enumerate(test.args if test.op == "sub" else [test]):
         if node.op == "abs" and condition.if_nan == (condition.negated != bool(side)):
-            is_alone = node is test or poles.isdisjoint(faults.of(test.args[1 - side]).sources)
-            if is_alone and poles <= _never_finite_after(node):
+            is_alone = node is test or not poles & faults.of(test.args[1 - side]).sources
+            if is_alone and not poles & ~faults.steps(_never_finite_after(node)):
                 return condition.if_nan
     return None
 
@@ -48,12 +48,12 @@ def _never_finite_after(root: Expression) -> set[Expression]:
     return found
 
 
-def _sign(root: Expression, poles: Set[Expression], faults: Faults, ranges: Ranges) -> Sign:
+def _sign(root: Expression, poles: Steps, faults: Faults, ranges: Ranges) -> Sign:
     signs: dict[Expression, Sign] = {}
     for node in walk([root]):
-        if not poles.isdisjoint(faults.of(node).sources):
+        if poles & faults.of(node).sources:
             is_passed_on = any(arg in signs for arg in node.args)
-            if node in poles:
+            if poles & faults.steps([node]):
                 signs[node] = None if is_passed_on else _at_own_pole(node, ranges)
             else:
                 signs[node] = _passed_on(node, signs, ranges) if is_passed_on else None
@@ -69,8 +69,8 @@ def recovers_from_infinity(roots: Sequence[Expression], path: Path, faults: Faul
             zeros.add(node)
         if is_partial(node) and node.args[-1 if node.op == "div" else 0] in zeros:
             wide.add(node)
-    absorbed = (wide & faults.of(root).absorbed for root in roots if wide)
-    return any(faults.possible(each, path, poles_only=True) for each in absorbed)
+    absorbed = reduce(operator.or_, (faults.of(root).absorbed for root in roots if wide), 0)
+    return bool(faults.possible(absorbed & faults.steps(wide), path, poles_only=True))
 
 
 def _is_zero_on_a_region(node: Expression, zeros: Set[Expression]) -> bool:
