@@ -57,6 +57,17 @@ def restated(model, eps_eq):
     return Model(model.variables, objective, tuple(map(kinked, model.constraints)), not model.maximize)
 
 
+def with_raised_inequalities(model, margin):
+    """Each g <= 0 becomes g + margin <= 0, which `eps_ineq=margin` undoes."""
+    constraints = tuple(
+        each
+        if each.relation is Relation.EQUAL or each.is_hard
+        else replace(each, body=Expression("add", (each.body, build.constant(margin))))
+        for each in model.constraints
+    )
+    return replace(model, constraints=constraints)
+
+
 def solved_exactly_by(model, x):
     """Each equality g = 0 becomes g = g(x)."""
     at_x = {i: build.constant(float(x[i])) for i, v in enumerate(model.variables) if not v.inner.is_empty}

@@ -33,10 +33,10 @@ STRATEGIES = ("auto", "ibexopt", "quad", "textbook")
 SPARSE = SearchOptions(route=Route.SPARSE)
 
 
-def run(model, options, *, nodes=10**9, eps_eq=EPS_EQ, eps_obj=1e-8, eps_x=None, **settings):
+def run(model, options, *, nodes=10**9, eps_eq=EPS_EQ, eps_ineq=0.0, eps_obj=1e-8, eps_x=None, **settings):
     """The search, and its last step. `options` is a strategy's name or what differs from `auto`."""
     options = resolve(options) if isinstance(options, str) else resolve("auto", options)
-    given = Program(model, eps_eq), options, Setup(eps_obj, **settings)
+    given = Program(model, eps_eq, eps_ineq), options, Setup(eps_obj, **settings)
     search = SparseSearch(*given) if options.route is Route.SPARSE else BranchAndBound(*given, eps_x)
     done = 0
     while True:
@@ -142,6 +142,14 @@ def in_other_forms(trial):
             )
 
 
+def with_relaxed_inequalities(trial):
+    margin = trial.chance.choice([1e-8, 0.25, 1.0])
+    raised = equivalents.with_raised_inequalities(trial.model, margin)
+    for options in ("auto", SPARSE, mixture(trial.chance)):
+        name, step = f"eps_ineq={margin}, {options}", run(raised, options, nodes=NODES, eps_ineq=margin)[1]
+        trial.claim(name, step.lower_bound, confirmed_value(trial.model, step.incumbent, name))
+
+
 def with_exact_equalities(trial):
     """A witness solves them by construction, and the equations must be able to vanish on a proven box."""
     for x, value in trial.witnesses[-1:]:
@@ -185,6 +193,7 @@ VARIANTS = (
     through_every_mode,
     with_an_objective_variable,
     in_other_forms,
+    with_relaxed_inequalities,
     with_exact_equalities,
     keeping_every_minimizer,
 )
