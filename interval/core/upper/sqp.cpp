@@ -118,7 +118,7 @@ bool Sqp::search_line(Point& x) {
 }
 
 bool Sqp::minimize(Point& x, double to_beat) {
-    clamp_to_domain(program_, x);
+    tangents_.clamp(x);
     multipliers_.assign(program_.function_count(), 0.0);
     penalties_ = multipliers_;
     multipliers_[0] = 1;

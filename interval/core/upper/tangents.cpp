@@ -1,6 +1,20 @@
 #include "upper/tangents.hpp"
 
+#include "upper/fixing.hpp"
+
 namespace interval {
+namespace {
+
+// Rounding may have widened the only value of a variable. A number of few digits in so thin a range is it.
+Interval without_rounding(Interval range) {
+    if (!range.is_bounded() || range.width() > 1e-14 * range.magnitude()) return range;
+    int exponent;
+    const double digits = std::round(std::ldexp(std::frexp(range.mid(), &exponent), 24));
+    const double plain = std::ldexp(digits, exponent - 24);
+    return range.contains(plain) ? plain : range;
+}
+
+}  // namespace
 
 void clamp_to_domain(const Program& program, Point& x) {
     for (int i = 0; i < program.dimension(); ++i) {
@@ -11,11 +25,31 @@ void clamp_to_domain(const Program& program, Point& x) {
     }
 }
 
+// With y <= 4, the constraint y >= 4 has no inside to aim at. Once y is fixed at 4, no step has to.
+const std::vector<Interval>& Tangents::domains() {
+    if (!domains_.empty()) return domains_;
+    Box implied;
+    for (const Variable& each : program_.variables)
+        domains_.push_back(each.domain.inner), implied.x.push_back(each.domain.outer);
+    if (program_.function_count() > 1 && Fixing(program_).propagate(implied))
+        for (int i = 0; i < program_.dimension(); ++i)
+            if (const Interval x = without_rounding(implied.x[i]);
+                x.is_point() && domains_[i].contains(x.lo()))
+                domains_[i] = x;
+    return domains_;
+}
+
+void Tangents::clamp(Point& x) {
+    clamp_to_domain(program_, x);
+    for (int i = 0; i < program_.dimension(); ++i)
+        if (domains()[i].is_point()) x[i] = domains()[i].lo();
+}
+
 void Tangents::place(const Evaluator& at, const Point& x, double caution) {
     const int n = program_.dimension();
     scale_.clear(), limits_.clear(), lengths_.clear();
     for (int i = 0; i < n; ++i) {
-        const Interval domain = program_.variables[i].domain.inner;
+        const Interval domain = domains()[i];
         const bool fixed = program_.variables[i].integer || !(domain.width() > 0);
         const double scale = fixed ? 0 : std::min(std::max(std::abs(x[i]), 1.0), domain.width());
         scale_.push_back(scale);
@@ -76,16 +110,16 @@ bool Tangents::at_bound(int i) const {
                           : multiplier < 0 && asked_[i].lower == limits_[i].lower;
 }
 
-void Tangents::take_step(double length, const Point& from, Point& to) const {
+void Tangents::take_step(double length, const Point& from, Point& to) {
     to.resize(from.size());
     for (int i = 0; i < program_.dimension(); ++i) {
-        const Interval domain = program_.variables[i].domain.inner;
+        const Interval domain = domains()[i];
         if (length == 1 && scale_[i] > 0 && at_bound(i))
             to[i] = solver_.multipliers()[i] > 0 ? domain.hi() : domain.lo();
         else
             to[i] = from[i] + length * scale_[i] * step()[i];
     }
-    clamp_to_domain(program_, to);
+    clamp(to);
 }
 
 double Tangents::multiplier(int function) const {

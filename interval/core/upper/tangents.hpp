@@ -16,6 +16,9 @@ public:
 
     static bool fits(const Program& p) { return p.dimension() <= 400 && p.function_count() <= 2000; }
 
+    // As `clamp_to_domain`. A variable to which the constraints leave a single value also gets that value.
+    void clamp(Point& x);
+
     // `at` has been differentiated at x. Steps aim inside each range by `caution` times the rounding error.
     void place(const Evaluator& at, const Point& x, double caution);
 
@@ -26,7 +29,7 @@ public:
 
     // After solve.
     std::span<const double> step() const { return solver_.solution(); }
-    void take_step(double length, const Point& from, Point& to) const;
+    void take_step(double length, const Point& from, Point& to);
     double multiplier(int function) const;
     bool at_bound(int variable) const;
 
@@ -34,9 +37,12 @@ public:
     std::span<const double> normal(int function) const { return rows_[function - 1]; }
 
 private:
+    const std::vector<Interval>& domains();
+
     const Program& program_;
     Effort& effort_;
     QuadraticProgram solver_;
+    std::vector<Interval> domains_;
     Matrix rows_, identity_;
     std::vector<double> scale_, lengths_, zeros_;
     std::vector<QuadraticProgram::Limit> limits_, asked_;

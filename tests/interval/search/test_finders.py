@@ -5,6 +5,7 @@ import math
 import pytest
 
 from interval.options import Finder, SearchOptions
+from interval.program import Program
 from tests.support.models import model
 from tests.support.random_models import random_model
 from tests.support.soundness import run
@@ -32,3 +33,12 @@ def test_an_inner_method_reaches_a_band_that_sampling_misses(finder):
     assert run(circle, SearchOptions(upper_bounding=["random"], **options), nodes=40)[1].incumbent is None
     x, y = run(circle, SearchOptions(upper_bounding=[finder], **options), nodes=120)[1].incumbent.x
     assert abs(x**2 + 1.1 * y**2 - 1) <= 1.0000001e-8
+
+
+def test_local_steps_pass_a_constraint_that_has_no_inside():
+    """The last two rows hold only where x[2] is 4 and x[3] is 2."""
+    rows = lambda x: x[0] ** 2 + x[1] ** 2 <= x[2], lambda x: x[3] + 2 <= x[2], lambda x: 3 * x[3] >= 6
+    program = Program(model(lambda x: x[0] + x[1], [(-3, 3), (-3, 3), (0, 4), (0, 5)], *rows))
+    start = [1.5, 1.7, 3.3, 2.6]
+    assert program.prove(start).x[2:].tolist() == [4, 2]
+    assert program.prove(program.descend(start)).value == pytest.approx(-math.sqrt(8), abs=1e-12)
