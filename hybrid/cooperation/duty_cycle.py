@@ -1,6 +1,7 @@
 """How much the population may work. What it takes of the cores, the search loses."""
 
 import math
+from collections import deque
 
 from hybrid.cooperation.matheuristic import MatheuristicSearch
 from hybrid.cooperation.memetic import MemeticSearch
@@ -18,9 +19,11 @@ LEAD = 200
 WIDE_GAP = 0.01
 # A population's own claim counts while the relative gap is wider than this.
 OPEN_GAP = 1e-4
-# The search is judged each time that its count of nodes has doubled, from this count on. It makes progress if
-# that has closed this share of its gap.
-FIRST_JUDGED_NODES, PROGRESS = 64, 0.2
+# The search makes progress if the later half of its work has closed this share of its gap. It has the benefit
+# of the doubt until it has done this much work.
+PROGRESS, FIRST_JUDGED_WORK = 0.2, 64
+# A bound is recorded for that once the work has grown by this factor.
+RECORDED_GROWTH = 1.05
 # Beside a search without progress, a sampling population claims this share of a core while it makes progress
 # itself. That is from this generation on, which no easy problem reaches, for as long as its record has
 # improved within this share of its generations, or within this many.
@@ -30,35 +33,35 @@ LONGEST_REST = 24.0
 
 
 class DutyCycle:
-    """Rests are multiples of the work before them. Nothing here depends on the clock."""
+    """Rests are multiples of the work before them. Nothing here reads the clock."""
 
     def __init__(self, workers: int) -> None:
         self.usual_rest = max(0.0, 1 / (SHARE * workers) - 1)
         self._leading_rest = max(0.0, 1 / (LEADING_SHARE * workers) - 1)
         self._gap_is_wide = self._gap_is_open = True
         self._search_progresses = True
-        self._judged = Step(None, -math.inf, None, FIRST_JUDGED_NODES // 2, 0, 0.0)
+        self._bounds = deque([(0.0, -math.inf)])  # each new lower bound, after the work that it took
 
-    def note(self, step: Step) -> None:
+    def note(self, step: Step, work: float) -> None:
+        """`work` is all that the search has done, in nodes or in milliseconds."""
+        lower, upper = step.lower_bound, math.inf if step.incumbent is None else step.incumbent.value
         if step.incumbent is not None:
-            upper = step.incumbent.value
-            self._gap_is_wide = upper - step.lower_bound > WIDE_GAP * max(1.0, abs(upper))
-            self._gap_is_open = upper - step.lower_bound > OPEN_GAP * max(1.0, abs(upper))
-        if step.nodes >= 2 * self._judged.nodes:
-            before, upper = (
-                self._judged.lower_bound,
-                math.inf if step.incumbent is None else step.incumbent.value,
-            )
-            if before > -math.inf:
-                self._search_progresses = step.lower_bound - before > PROGRESS * (upper - before)
-            else:
-                self._search_progresses = step.lower_bound > before
-            self._judged = step
+            self._gap_is_wide = upper - lower > WIDE_GAP * max(1.0, abs(upper))
+            self._gap_is_open = upper - lower > OPEN_GAP * max(1.0, abs(upper))
+        bounds = self._bounds
+        if lower > bounds[-1][1] and work > RECORDED_GROWTH * bounds[-1][0]:
+            bounds.append((work, lower))
+        while len(bounds) > 1 and bounds[1][0] <= work / 2:
+            bounds.popleft()
+        if work >= FIRST_JUDGED_WORK:
+            before = bounds[0][1]
+            gain = PROGRESS * (upper - before) if before > -math.inf else 0.0
+            self._search_progresses = lower - before > gain
 
     def claim(self, memetic: PopulationSearch | None) -> float | None:
         """The share of a core that the population is to have, where it asks for one."""
         if isinstance(memetic, MatheuristicSearch):
-            return memetic.claim if self._gap_is_open else None
+            return memetic.claim(self._search_progresses) if self._gap_is_open else None
         if memetic is None or self._search_progresses or memetic.population.generations < FIRST_CLAIM_AT:
             return None
         generations, improved_at = memetic.population.generations, memetic.population.improved_at

@@ -28,11 +28,11 @@ MANY_CONSTRAINTS = 10
 PATIENCE = 200
 # A unit of effort, which is what a generation of differential evolution costs, in units of the budget.
 EFFORT = 0.01
-# Its claims on a core that it shares with the search: at first, while it makes progress, and after that.
-FIRST_CLAIM, LEADING_CLAIM, STALLED_CLAIM = 0.5, 0.85, 0.5
-# The first claim lasts for this much work. Progress is a gain within this much work, plus that up to the
-# gain before. The last claim lasts so many times as long.
-FIRST_WORK, PROGRESS_WORK, STALLED_LENGTH = 0.1, 2.0, 3.0
+# Its claims on a core that it shares with the search: if it alone makes progress, and if both or neither do.
+LEADING_CLAIM, EVEN_CLAIM = 0.85, 0.5
+# Its first claim is an even one, for this much work. Progress is a gain within this much work, plus that up
+# to the gain before. After so many times as long without one, it claims nothing.
+FIRST_WORK, PROGRESS_WORK, STALLED_LENGTH = 0.1, 1.2, 3.0
 
 # False restarts the same heuristics without crossover or selection, to measure what those add.
 BREEDS = True
@@ -105,16 +105,17 @@ class MatheuristicSearch:
     def stalled_effort(self) -> int:
         return int((self._budget.spent - self._gained_at) / EFFORT)
 
-    @property
-    def claim(self) -> float | None:
+    def claim(self, search_progresses: bool) -> float | None:
         """The share of a core that it asks for. On such a model the search seldom finds a point by itself."""
         spent = self._budget.spent
         stalled = (spent - self._gained_at) / (PROGRESS_WORK + self._gained_at)
         if spent < FIRST_WORK:
-            return FIRST_CLAIM
-        if stalled < 1 or (self._exchange.incumbent is None and stalled < STALLED_LENGTH):
-            return LEADING_CLAIM
-        return STALLED_CLAIM if stalled < STALLED_LENGTH or self._exchange.incumbent is None else None
+            return EVEN_CLAIM
+        if self._exchange.incumbent is None:
+            return LEADING_CLAIM if stalled < STALLED_LENGTH else EVEN_CLAIM
+        if stalled < 1:
+            return EVEN_CLAIM if search_progresses else LEADING_CLAIM
+        return None if search_progresses or stalled >= STALLED_LENGTH else EVEN_CLAIM
 
     def reason_to_stop(self) -> str | None:
         return next(filter(None, (rule(self.population) for rule in self._rules)), None)

@@ -105,8 +105,8 @@ class ThreadedRunner(PopulationRunner):
     def follow(self, search: Search, step: Step) -> None:
         if self._failure is not None:
             self._stop()
-        self._duty_cycle.note(step)
         self._searched += step.seconds
+        self._duty_cycle.note(step, 1000 * self._searched)
         if self._searched >= HEAD_START:
             if self._running or self._thread.ident is None:
                 self._migration.send_by_time(search)
@@ -185,7 +185,7 @@ class LockstepRunner(PopulationRunner):
         memetic = self.memetic or self.create(self._request.landscape)
         effort = memetic.effort
         goes_on = self._evolve_round(memetic, memetic.population.generations >= FIRST_POLISH)
-        self._duty_cycle.note(step)
+        self._duty_cycle.note(step, step.nodes)
         rounds = (memetic.effort - effort) / ROUND * self._duty_cycle.rest(memetic)
         self._turn = step.nodes + 1 + int(NODES_PER_ROUND * rounds) if goes_on else NO_NODE_LIMIT
 

@@ -176,7 +176,7 @@ def test_the_length_of_slices_has_no_effect_on_a_deterministic_solve(problem, st
 def test_a_stalled_population_rests_longer_and_longest_once_the_gap_is_narrow():
     def rest(stalled_effort, lower_bound, has_gained=False):
         duty_cycle = DutyCycle(workers=2)
-        duty_cycle.note(Step(None, lower_bound, ProvenPoint(np.zeros(1), 0.0), 1, 1, 0.0))
+        duty_cycle.note(Step(None, lower_bound, ProvenPoint(np.zeros(1), 0.0), 1, 1, 0.0), work=1)
         return duty_cycle.rest(SimpleNamespace(stalled_effort=stalled_effort, has_gained=has_gained))
 
     assert 1 / (1 + rest(0, -1.0)) == pytest.approx(2 / 6)
@@ -199,7 +199,8 @@ def test_a_population_that_improves_takes_the_time_of_a_search_that_does_not():
     def rest(gaps, improved_at):
         duty_cycle = DutyCycle(workers=1)
         for doubling, gap in enumerate(gaps):
-            duty_cycle.note(Step(None, 1900 - gap, ProvenPoint(np.zeros(1), 1900.0), 100 << doubling, 1, 0.0))
+            step = Step(None, 1900 - gap, ProvenPoint(np.zeros(1), 1900.0), 1, 1, 0.0)
+            duty_cycle.note(step, work=100 << doubling)
         population = SimpleNamespace(generations=4000, improved_at=improved_at)
         return duty_cycle.rest(SimpleNamespace(population=population, stalled_effort=900, has_gained=True))
 

@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from evolution.matheuristic.descent import _Restriction
 from evolution.matheuristic.population import Matheuristic
 from hybrid import Problem, solve_hybrid
 from hybrid.campaign.configs import read_config_table
+from hybrid.cooperation.matheuristic import MatheuristicSearch
 from tests.support.large_models import circles, facilities, market_split, switched_copies
 
 
@@ -158,3 +160,16 @@ def test_a_small_problem_loads_neither_library():
     script = "import sys, hybrid; hybrid.solve_hybrid('keane:4', time_limit=0.3); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert {"highspy", "unopy"}.isdisjoint(loaded.split())
+
+
+def test_its_claim_depends_on_who_makes_progress():
+    def claims(spent, incumbent=True):
+        """Beside a search without progress, and beside one with it. The last gain came after 1 of work."""
+        exchange, budget = SimpleNamespace(incumbent=incumbent), SimpleNamespace(spent=spent)
+        state = SimpleNamespace(_exchange=exchange, _budget=budget, _gained_at=1.0)
+        return [MatheuristicSearch.claim(state, progresses) for progresses in (False, True)]
+
+    assert claims(1.5) == [0.85, 0.5]
+    assert claims(5.0) == [0.5, None]
+    assert claims(50.0) == [None, None]
+    assert claims(50.0, incumbent=None) == [0.5, 0.5]
