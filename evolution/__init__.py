@@ -1,4 +1,4 @@
-"""Differential evolution and particle swarms. They know only arrays and an evaluate function."""
+"""Populations that look for good points. They know only arrays and functions, and nothing of intervals."""
 
 from evolution.landscape import Landscape
 from evolution.options import EvolutionOptions

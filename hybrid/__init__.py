@@ -1,4 +1,4 @@
-"""Global optimization with a proof: differential evolution beside an interval branch and bound."""
+"""Global optimization with a proof: an evolving population beside an interval branch and bound."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

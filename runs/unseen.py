@@ -1,6 +1,6 @@
-"""The search on one core beside IbexOpt, from the file to the answer, on problems kept out of all tuning.
+"""The default mode beside IbexOpt, from the file to the answer, on problems kept out of all tuning.
 
-    python runs/unseen.py BENCHMARKS REFERENCE
+    taskset -c 0 python runs/unseen.py BENCHMARKS REFERENCE
 
 BENCHMARKS is the folder benchs/optim of Ibex. Of its continuous problems that the table REFERENCE does not
 list, a hash of the name keeps about half aside. `ibexopt` must be on the PATH.
@@ -24,6 +24,8 @@ from hybrid.campaign.record import Answer
 from hybrid.options import Settings
 
 LIMIT, PATIENCE, LEAST_SECONDS = 4.0, 10.0, 1e-3
+# The rows of the table, by the seconds that IbexOpt takes.
+CLASSES = {"over 0.1 s": (0.1, math.inf), "0.01 to 0.1 s": (0.01, 0.1), "under 0.01 s": (-math.inf, 0.01)}
 TRIVIAL = "variables x in [0, 1]; minimize x;"
 
 
@@ -62,16 +64,19 @@ def measure(path: Path, start_up: float) -> Row | None:
     started = process_time()
     problem = load(path)
     loaded = process_time()
-    ours = solve_hybrid(problem, mode="interval", threads=1, seed=1, time_limit=60)
-    ended = process_time() if ours.status in ("optimal", "infeasible") else math.inf
+    ours = solve_hybrid(problem, seed=1, time_limit=60)
+    ended = process_time()
+    if ours.status not in ("optimal", "infeasible"):
+        print(f"{path}: left open, as {ours.status}")
     if max(ours.lower_bound, theirs.lower_bound) > min(ours.upper_bound, theirs.upper_bound):
         print(f"{path}: CONTRADICTS IbexOpt's {theirs.lower_bound} to {theirs.upper_bound}:\n{ours}")
     return Row((ended - started, their_seconds - start_up), (ended - loaded, theirs.cpu_seconds))
 
 
-def summarize(pairs: list[tuple[float, float]]) -> str:
+def print_row(label: str, pairs: list[tuple[float, float]]) -> None:
     ratios = [max(theirs, LEAST_SECONDS) / max(ours, LEAST_SECONDS) for ours, theirs in pairs]
-    return f"{geometric_mean(ratios):.3g} | {min(ratios):.2g} | {sum(ratio < 1 for ratio in ratios)}"
+    losses = sum(ratio < 1 for ratio in ratios)
+    print(f"| {label} | {len(ratios)} | {geometric_mean(ratios):.3g} | {min(ratios):.2g} | {losses} |")
 
 
 def main() -> None:
@@ -83,7 +88,7 @@ def main() -> None:
         listed = {Path(entry["file"]).name for entry in csv.DictReader(file)}
     paths = {path.name: path for path in sorted(arguments.benchmarks.rglob("*.bch"))}
 
-    solve_hybrid("rana:2", mode="interval")  # the imports
+    solve_hybrid("keane:5")  # the imports
     start_up = median(run_ibexopt(TRIVIAL)[1] for _ in range(9))
     rows = []
     for name, path in paths.items():
@@ -93,9 +98,11 @@ def main() -> None:
             rows.append(row)
             print(f"{path.stem:24}", *(f"{each:8.4f}" for each in (*row.whole, *row.reported)), flush=True)
     print(f"\n{len(rows)} problems; IbexOpt starts in {start_up * 1e3:.1f} ms")
-    print("| clock | times faster | least | slower on |\n| --- | --: | --: | --: |")
-    print(f"| file to answer | {summarize([row.whole for row in rows])} |")
-    print(f"| as reported | {summarize([row.reported for row in rows])} |")
+    print("| IbexOpt takes | Problems | Times faster | Least | Slower on |\n| --- | --: | --: | --: | --: |")
+    for label, (least, most) in CLASSES.items():
+        print_row(label, [row.whole for row in rows if least < row.whole[1] <= most])
+    print_row("all", [row.whole for row in rows])
+    print_row("all, by the times that each solver reports", [row.reported for row in rows])
 
 
 if __name__ == "__main__":
