@@ -196,13 +196,14 @@ def test_solves_run_under_joblib():
 
 
 def test_a_population_that_improves_takes_the_time_of_a_search_that_does_not():
-    def rest(gaps, improved_at):
+    def rest(gaps, improved_at, generations=4000):
         duty_cycle = DutyCycle(workers=1)
         for doubling, gap in enumerate(gaps):
             step = Step(None, 1900 - gap, ProvenPoint(np.zeros(1), 1900.0), 1, 1, 0.0)
             duty_cycle.note(step, work=100 << doubling)
-        population = SimpleNamespace(generations=4000, improved_at=improved_at)
+        population = SimpleNamespace(generations=generations, improved_at=improved_at)
         return duty_cycle.rest(SimpleNamespace(population=population, stalled_effort=900, has_gained=True))
 
     assert rest([5, 5, 5], improved_at=3000) < 1 < rest([5, 2, 1], improved_at=3000)
     assert rest([5, 5, 5], improved_at=100) > 1
+    assert rest([5, 5, 5], improved_at=3, generations=3) < 1 < rest([5, 5], improved_at=3, generations=3)
