@@ -33,7 +33,7 @@ class Relation(Enum):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Constraint:
-    """`is_hard` marks a `<=` that a reader has added for its own ends, and that no tolerance widens."""
+    """`is_hard` marks an inequality that stands for a rule of logic, and that no tolerance widens."""
 
     body: Expression
     relation: Relation

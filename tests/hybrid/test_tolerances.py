@@ -142,3 +142,39 @@ def test_a_strict_inequality_between_other_numbers_loses_no_point(factor, whole,
         np.sum, [(0, 9)], integrality=whole, maximize=True, constraints=lambda x: factor * x[0] < 2
     )
     assert result.upper_bound >= best >= result.fun > best - 1e-6
+
+
+@pytest.mark.parametrize("eps_ineq", [1e-9, 1.0])
+@pytest.mark.parametrize(
+    "rule",
+    [
+        lambda n: (n[0] < 2) | (n[0] >= 5),
+        lambda n: n[0] < 2 or n[0] >= 5,
+        lambda n: ~((n[0] >= 2) & (n[0] < 5)),
+        lambda n: n[0] <= 1 or np.log(n[0] - 1) >= 1.3,
+        lambda n: np.where(n[0] < 3, n[0] <= 1, n[0] >= 5),
+        lambda n: n[0] <= 1 if n[0] < 3 else n[0] >= 5,
+        lambda n: [n[0] != 2, n[0] != 3, n[0] != 4],
+        lambda n: (n[0] < 2) ^ (n[0] >= 5),
+    ],
+)
+def test_eps_ineq_does_not_switch_off_a_rule_of_logic(rule, eps_ineq):
+    """Each rule leaves 0, 1, 5 and 6."""
+    result = solve_hybrid(
+        lambda n: (n[0] - 3) ** 2, [(0, 6)], constraints=rule, integrality=True, eps_ineq=eps_ineq
+    )
+    assert result.lower_bound <= result.fun == 4
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        lambda x: (x[0] <= 1) | (x[0] >= 5),
+        lambda x: (x[0] < 1) | (x[0] > 5),
+        lambda x: (x[0] == 1) | (x[0] == 5),
+        lambda x: (x[0] >= 0) & (x[0] < 1),
+    ],
+)
+def test_eps_ineq_widens_each_side_of_a_plain_combination(rule):
+    result = solve_hybrid(lambda x: abs(x[0] - 3), [(0, 6)], constraints=rule, eps_ineq=0.25)
+    assert result.lower_bound <= 1.75 <= result.upper_bound < 1.76

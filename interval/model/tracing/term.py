@@ -105,10 +105,10 @@ def compare(a: Any, symbol: str, b: Any) -> "Condition | np.bool_":
     left, right = node_of(a), node_of(b)
     stated = build.relate(left, "==" if symbol == "!=" else symbol, right)
     if symbol == "<":
-        return Condition(build.relate(right, "<=", left).body, True, (stated,), False)
+        return Condition(build.relate(right, "<=", left).body, True, (stated,), False, _BOTH_WAYS)
     if symbol == "<=":
-        return Condition(stated.body, False, (stated,), False)
-    equal = Condition(build.apply("abs", stated.body), False, (stated,), False)
+        return Condition(stated.body, False, (stated,), False, _BOTH_WAYS)
+    equal = Condition(build.apply("abs", stated.body), False, (stated,), False, frozenset({False}))
     return equal if symbol == "==" else ~equal
 
 
@@ -133,9 +133,10 @@ def both(a: Any, b: Any) -> "Condition":
     a, b = truth(a), truth(b)
     parts = a.constraints + b.constraints
     if_nan = False if a.if_nan is b.if_nan is False else None
+    widens = a.widens & b.widens if a.negated == b.negated else frozenset()
     if a.negated and b.negated:
-        return Condition(build.apply("min", a.test, b.test), True, parts, if_nan)
-    return Condition(build.apply("max", a.at_most_zero(), b.at_most_zero()), False, parts, if_nan)
+        return Condition(build.apply("min", a.test, b.test), True, parts, if_nan, widens)
+    return Condition(build.apply("max", a.at_most_zero(), b.at_most_zero()), False, parts, if_nan, widens)
 
 
 def either(a: Any, b: Any) -> "Condition":
@@ -247,9 +248,12 @@ class Condition(Term):
     """True where `test` <= 0, or if `negated`, where `test` > 0. As a term, it is 1 or 0.
 
     `if_nan` is what floating point answers where the test is NaN, if that has one answer.
+
+    `widens` holds the values of `negated` for which the test says by how much the condition fails. Any other
+    test, such as one that is 1 or 0, gives a hard constraint, as a tolerance on it would admit every point.
     """
 
-    __slots__ = ("constraints", "if_nan", "negated", "test")
+    __slots__ = ("constraints", "if_nan", "negated", "test", "widens")
 
     def __init__(
         self,
@@ -257,14 +261,15 @@ class Condition(Term):
         negated: bool,
         constraints: tuple[Constraint, ...] = (),
         if_nan: bool | None = None,
+        widens: frozenset[bool] = frozenset(),
     ) -> None:
-        self.test, self.negated, self.if_nan = test, negated, if_nan
+        self.test, self.negated, self.if_nan, self.widens = test, negated, if_nan, widens
         if constraints:
             self.constraints = constraints
         elif negated:
-            self.constraints = (Constraint(build.apply("neg", test), Relation.BELOW),)
+            self.constraints = (Constraint(build.apply("neg", test), Relation.BELOW, negated not in widens),)
         else:
-            self.constraints = (Constraint(test, Relation.AT_MOST),)
+            self.constraints = (Constraint(test, Relation.AT_MOST, negated not in widens),)
         super().__init__(self.select(ONE, ZERO))
 
     def select(self, if_true: Expression, if_false: Expression) -> Expression:
@@ -280,9 +285,11 @@ class Condition(Term):
     __xor__, __rxor__ = _operators(np.bitwise_xor)
 
     def __invert__(self) -> "Condition":
-        return Condition(self.test, not self.negated, (), None if self.if_nan is None else not self.if_nan)
+        if_nan = None if self.if_nan is None else not self.if_nan
+        return Condition(self.test, not self.negated, (), if_nan, self.widens)
 
 
+_BOTH_WAYS = frozenset({False, True})
 _SCALARS = (Term, *NUMBERS)
 _TRUTHS = (Condition, bool, np.bool_)
 ZERO, ONE = build.constant(0.0), build.constant(1.0)
