@@ -8,7 +8,11 @@ import numpy as np
 from hybrid.formats.minibex import matrices, scalars
 from hybrid.formats.minibex.matrices import ShapeError, Value
 from hybrid.formats.minibex.scalars import ONE, Scalar, Span, apply
+from interval import Interval
+from interval.model import build
 from interval.model.errors import ModelError
+from interval.model.expression import Expression
+from interval.model.rational import exact_value
 
 
 def saw(x: Scalar) -> Scalar:
@@ -33,6 +37,10 @@ def _sqr(x: Scalar) -> Scalar:
 def _ends(x: Scalar) -> tuple[Scalar, Scalar]:
     if not scalars.is_constant(x):
         raise ModelError("`inf`, `mid` and `sup` take a constant interval.")
+    if isinstance(x, Expression) and exact_value(x.value) is None:
+        # The two ends are different numbers of the enclosure, so they must not cancel.
+        lower, upper = (build.constant(Interval(x.value.lo, x.value.hi)) for _ in range(2))
+        return lower, upper
     return (x.lower, x.upper) if isinstance(x, Span) else (x, x)
 
 

@@ -36,10 +36,12 @@ _RATIONAL: dict[str, Callable[..., Fraction | int]] = {
 }
 _SUMS = frozenset(("add", "sub", "neg"))
 # On a box where it is defined, each of these is continuous, and monotonic in each operand while the other is
-# fixed. Powers and `abs` are so on either side of zero.
+# fixed. Powers, `abs` and `cosh` are so on either side of zero.
 _MONOTONIC = frozenset(
-    ("mul", "div", "pow", "abs", "min", "max", "sqrt", "exp", "log", "asin", "acos", "atan", "sinh", "tanh")
-)
+    ("mul", "div", "pow", "abs", "min", "max", "sqrt", "exp", "log", "tan", "asin", "acos", "atan")
+) | {"sinh", "cosh", "tanh", "asinh", "acosh", "atanh"}
+# These are monotonic between multiples of pi/2. Up to this size, a double tells which multiples are near.
+_WAVES, _LARGEST_ANGLE = frozenset(("sin", "cos")), 1e9
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,7 +115,11 @@ def apply(op: str, *args: Scalar) -> Scalar:
     if op in _SUMS:
         return _sum_of_spans(op, args, node)
     # A node is folded into a constant only where it is proven defined on the whole of its operands.
-    return _image_of_spans(op, args, node) if op in _MONOTONIC and node.op == "constant" else node
+    if node.op != "constant":
+        return node
+    if op in _WAVES:
+        return _image_of_wave(op, _as_span(args[0]), node)
+    return _image_of_spans(op, args, node) if op in _MONOTONIC else node
 
 
 def chi(test: Scalar, at_most_zero: Scalar, above_zero: Scalar) -> Scalar:
@@ -179,9 +185,27 @@ def _image_of_spans(op: str, args: tuple[Scalar, ...], node: Expression) -> Scal
     """The least and the greatest value lie at corners, or where the first operand is nearest to zero."""
     spans = list(map(_as_span, args))
     points = [[each.lower, each.upper] for each in spans]
-    if op in ("pow", "abs"):
-        points[0].append(apply("min", apply("max", spans[0].lower, ZERO), spans[0].upper))
-    values = [apply(op, *corner) for corner in product(*points)]
+    if op in ("pow", "abs", "cosh"):
+        points[0].append(_nearest(spans[0], ZERO))
+    return _hull([apply(op, *corner) for corner in product(*points)], node)
+
+
+def _image_of_wave(op: str, angle: Span, node: Expression) -> Scalar:
+    """The extremes lie at the ends, or at the first few multiples of pi/2, which span a whole period."""
+    low, high = doubles_around(angle.lower)
+    if max(-low, high) > _LARGEST_ANGLE or high - low > 1:
+        return node
+    first = math.floor(low / (math.pi / 2))
+    turns = [apply("mul", build.PI, Fraction(first + k, 2)) for k in range(7)]
+    points = [angle.lower, angle.upper, *(_nearest(angle, turn) for turn in turns)]
+    return _hull([apply(op, point) for point in points], node)
+
+
+def _nearest(within: Span, point: Scalar) -> Scalar:
+    return apply("min", apply("max", within.lower, point), within.upper)
+
+
+def _hull(values: list[Scalar], node: Expression) -> Scalar:
     lower, upper = (reduce(partial(apply, extreme), values) for extreme in ("min", "max"))
     return _computed(lower, upper, ZERO, node)
 

@@ -82,3 +82,43 @@ def test_an_interval_that_is_no_band_keeps_the_fingerprint_of_version_0_1():
         "constraints x(1) + [0, 0.1] <= sqrt(c); x(2) = [0.1, 0.1]; x'*x in [0.2, 1]; end"
     )
     assert fingerprint(model) == "daa5cc0b48564e5669b0a8fcdcea4c87225d946298a310897d0398e1147c7c3b"
+
+
+@pytest.mark.parametrize(
+    ("band", "lower", "upper"),
+    [
+        ("cos([0, 1])", math.cos(1), 1),
+        ("cos([-1, 4])", -1, 1),
+        ("sin([1, 2])", math.sin(1), 1),
+        ("sin([-2, -1])", -1, -math.sin(1)),
+        ("sin([100, 101])", math.sin(100), math.sin(101)),
+        ("sin([1.6, 1000])", -1, 1),
+        ("tan([0, 1])", 0, math.tan(1)),
+        ("cosh([-1, 2])", 1, math.cosh(2)),
+        ("asinh(c)", math.asinh(1), math.asinh(2)),
+        ("acosh([2, 3])", math.acosh(2), math.acosh(3)),
+        ("atanh([0, 0.5])", 0, math.atanh(0.5)),
+    ],
+)
+def test_a_continuous_function_of_an_interval_is_its_range(band, lower, upper):
+    model = model_of(f"x = {band}")
+    points = (lower - 1e-12, lower + 1e-12, upper - 1e-12, upper + 1e-12)
+    assert [is_feasible(model, [at, 3], 1e-8) for at in points] == [False, True, True, False]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "variables x in [-9, 9]; constraints x = cos([0, 1]); end",
+        "variables x in cos([0, 1]); y in [-9, 9]; constraints y = x; end",
+    ],
+)
+def test_a_continuum_of_solutions_is_not_unique(text):
+    result = solve_hybrid(parse_minibex(text), threads=1, node_limit=50)
+    assert [each.unique for each in result.minimizers] == [False]
+
+
+def test_the_ends_of_an_enclosed_interval_do_not_cancel():
+    text = "constants c = floor([0, 1.5]); variables x in [0, 1]; minimize max(x, inf(c)) - max(x, sup(c));"
+    result = solve_hybrid(parse_minibex(text), threads=1, node_limit=50)
+    assert result.lower_bound <= -1 <= result.upper_bound
