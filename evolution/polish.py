@@ -1,8 +1,12 @@
 """From a good individual to a local minimum just inside the constraints, by SciPy's local solvers."""
 
 import math
+import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +26,22 @@ MARGINS = (1e-15, 1e-13, 1e-11)
 # SLSQP's exit modes for more equalities than variables, and for dependent ones.
 TOO_MANY_EQUALITIES = 2
 OVERDETERMINED = (TOO_MANY_EQUALITIES, 6, 7)
+
+
+@contextmanager
+def _ignoring_clipped_steps() -> Iterator[None]:
+    """Older SciPy warns when its own step leaves the bounds by a rounding error.
+
+    This adds and removes one filter. `catch_warnings` swaps the whole list, which is not safe beside threads.
+    """
+    filters: Any = warnings.filters
+    entry = ("ignore", re.compile("Values in x were outside bounds"), RuntimeWarning, None, 0)
+    filters.insert(0, entry)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):  # the filters have been reset
+            filters.remove(entry)
 
 
 def polish(landscape: Landscape, start: Array, cutoff: float = math.inf) -> Array:
@@ -123,18 +143,16 @@ class LocalProblem:
             if rows.any()
         ]
         options = {"maxiter": ITERATIONS, "ftol": 1e-15 if as_bands or not constraints else 1e-11}
-        # Older SciPy warns when its own step leaves the bounds by a rounding error. The filter stays, since
-        # `catch_warnings` is not safe beside other threads.
-        warnings.filterwarnings("ignore", "Values in x were outside bounds", RuntimeWarning, "scipy.optimize")
-        result = minimize(
-            lambda z: self._weights[0] * self._values(z)[0],
-            self._z0,
-            jac=lambda z: self._weights[0] * self._slopes(z)[0],
-            method="SLSQP" if constraints else "L-BFGS-B",
-            bounds=Bounds(*self._landscape.domain[self._free].T / self._unit),
-            constraints=constraints,
-            options=options if constraints else options | {"gtol": 1e-12},
-        )
+        with _ignoring_clipped_steps():
+            result = minimize(
+                lambda z: self._weights[0] * self._values(z)[0],
+                self._z0,
+                jac=lambda z: self._weights[0] * self._slopes(z)[0],
+                method="SLSQP" if constraints else "L-BFGS-B",
+                bounds=Bounds(*self._landscape.domain[self._free].T / self._unit),
+                constraints=constraints,
+                options=options if constraints else options | {"gtol": 1e-12},
+            )
         return self._point(result.x) if np.isfinite(result.x).all() else self._start, result.status
 
     def _constraint(self, kind: str, rows: Mask, sign: float, edge: Array) -> dict[str, object]:

@@ -81,6 +81,12 @@ class Exchange:
                     self._wake()
         return gain
 
+    def restate(self, point: ProvenPoint | None) -> None:
+        """Put a tidier form of the best point in its place, unless that is worse. It earns no credit."""
+        with self._lock:
+            if point is not None and point.value <= self.upper_bound:
+                self.incumbent = point
+
     def send_immigrants(self, points: Array) -> None:
         with self._lock:
             self._inbox = self._inbox._replace(immigrants=points)
