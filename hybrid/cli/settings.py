@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _FLAG = "1 or 0"
 _VALUES = {bool: _FLAG, int: "a whole number", float: "a number", str: "text"}
+_SIZES = {"memory_limit": "bytes, or a size such as 2GB"}
 _TRUTHS = dict.fromkeys(("1", "1.0", "yes", "on"), True) | dict.fromkeys(("0", "0.0", "no", "off"), False)
 
 
@@ -93,7 +94,7 @@ def _options_of(table: Any, prefix: str) -> Iterator[tuple[str, Option]]:
         default = getattr(table, each.name)
         if is_dataclass(default):
             yield from _options_of(default, f"{prefix}{each.name}.")
-        elif values := _values(hints[each.name]):
+        elif values := _SIZES.get(each.name) or _values(hints[each.name]):
             yield prefix + each.name, Option(values, default)
 
 

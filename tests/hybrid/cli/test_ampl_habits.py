@@ -92,6 +92,7 @@ def test_every_option_is_listed():
     known = {prefix + each.name for prefix, table in tables.items() for each in fields(table)}
     assert known - listed == {"search", "evolution", "evolution.toolbox"}
     assert "wantsol" in listed
+    assert "(bytes, or a size such as 2GB)" in command("-=").stdout
     assert "-AMPL" in command("-?").stdout
 
 
