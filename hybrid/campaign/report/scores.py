@@ -16,8 +16,9 @@ Case = tuple[str, int]
 # A shorter time counts as this one, so that the clock's grain makes no ratio.
 SHORTEST = 1e-3
 SECONDS_SHIFT, BOXES_SHIFT = 1.0, 100.0
-# A run has found the best value if it is this near, relatively or absolutely.
-NEAR = 1e-6
+# A run has found the best value if it is this near, relatively or absolutely. A run that was to close a wider
+# gap need only be within that gap, and one with a much narrower gap must be within so many of its gaps.
+NEAR, NEAR_IN_GAPS = 1e-6, 100
 # The options that say what a run is to prove.
 DEMANDS = ("eps_obj", "eps_abs", "eps_eq", "eps_ineq")
 
@@ -160,8 +161,9 @@ class Scores:
     def values(self, first: str, second: str) -> Values:
         both = [(a, b) for a, b in self._meetings(first, second) if a.maximize == b.maximize]
         points = Counter((a.answer.fun is not None, b.answer.fun is not None) for a, b in both)
-        found = [(minimized(a), minimized(b)) for a, b in both if None not in (a.answer.fun, b.answer.fun)]
-        wins, losses = sum(_beats(a, b) for a, b in found), sum(_beats(b, a) for a, b in found)
+        found = [(a, b) for a, b in both if None not in (a.answer.fun, b.answer.fun)]
+        wins = sum(_beats(minimized(a), b) for a, b in found)
+        losses = sum(_beats(minimized(b), a) for a, b in found)
         ties = len(found) - wins - losses
         return Values(wins, losses, ties, points[True, False], points[False, True], points[False, False])
 
@@ -171,11 +173,18 @@ class Scores:
 
     def _has_best_value(self, record: Record) -> bool:
         best = self._best.get(record.model_hash, math.inf)
-        return record.answer.fun is not None and not _beats(best, minimized(record))
+        return record.answer.fun is not None and not _beats(best, record)
 
 
-def _beats(value: float, other: float) -> bool:
-    return value < other and (math.isinf(value) or other - value > NEAR * max(1.0, abs(value)))
+def _beats(value: float, record: Record) -> bool:
+    other, eps_obj = minimized(record), record.options.get("eps_obj")
+    eps_abs = record.options.get("eps_abs")
+    allowed = max(_near(eps_obj if eps_abs is None else eps_abs), _near(eps_obj) * abs(value))
+    return value < other and (math.isinf(value) or other - value > allowed)
+
+
+def _near(gap: float | None) -> float:
+    return NEAR if gap is None else max(gap, min(NEAR, NEAR_IN_GAPS * gap))
 
 
 def minimized(record: Record) -> float:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from hybrid.campaign.report.scores import (
     BOXES_SHIFT,
     NEAR,
+    NEAR_IN_GAPS,
     SECONDS_SHIFT,
     SHORTEST,
     Scores,
@@ -19,6 +20,10 @@ from hybrid.campaign.report.scores import (
 # The classes of Table 1 in the IbexOpt paper.
 LOSSES = (0.1, 0.5, 2, 10, 100)
 CAPTION_WIDTH = 100
+
+_OTHER_GAPS = (
+    f"The margin is never less than the gap that a run was to close, nor more than {NEAR_IN_GAPS} times that."
+)
 
 
 class Table(NamedTuple):
@@ -66,7 +71,8 @@ def _summary(scores: Scores) -> Table:
         "Configs",
         f"Seconds and boxes are geometric means, shifted by {SECONDS_SHIFT:g} s and {BOXES_SHIFT:g} boxes, "
         "over the runs that every config with bounds has made. A run that is not closed counts as its time "
-        f"limit. A run has the best value if it is within {NEAR:g} of the best that any run has proven.",
+        f"limit. A run has the best value if it is within {NEAR:g} of the best that any run has proven. "
+        + _OTHER_GAPS,
         [
             "config",
             "runs",
@@ -87,7 +93,7 @@ def _values(scores: Scores) -> Table:
     return Table(
         "Values",
         f"Who found the better value, by more than {NEAR:g}, or a point at all. A peer's value may owe its "
-        "lead to its own feasibility tolerance.",
+        f"lead to its own feasibility tolerance. {_OTHER_GAPS}",
         ["A", "B", "A better", "B better", "equal", "point only A", "point only B", "no point"],
         rows,
         labels=2,

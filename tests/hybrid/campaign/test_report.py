@@ -170,3 +170,19 @@ def test_without_matplotlib_the_page_has_its_tables(folder, monkeypatch):
     monkeypatch.setattr("hybrid.environment.extras.find_spec", lambda name: None)
     assert "[plot]" in hybrid("campaign", "report", folder).stderr
     assert {tag for tag, _ in Page(folder / "report.html").tags} & {"table", "img"} == {"table"}
+
+
+@pytest.mark.parametrize(
+    ("options", "value", "is_worse"),
+    [
+        ({}, 5e-7, False),
+        ({}, 2e-6, True),
+        ({"eps_obj": 1e-3}, 5e-4, False),
+        ({"eps_obj": 1e-3}, 2e-3, True),
+        ({"eps_obj": 1e-12}, 1e-9, True),
+        ({"eps_abs": 0.0}, 1e-20, True),
+    ],
+)
+def test_values_are_compared_by_the_gap_that_was_asked_for(options, value, is_worse):
+    scores = Scores([record(fun=0), varied(record(config="b", fun=value), **options)], "ab", Clock.CPU)
+    assert (scores.values("a", "b").first_better, scores.score("b").best_found) == (is_worse, not is_worse)
