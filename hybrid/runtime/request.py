@@ -9,11 +9,11 @@ import numpy as np
 from evolution import EvolutionOptions, Landscape
 from hybrid.formats.checkpoint import Checkpoint, Identity, Totals, open_checkpoint, read_checkpoint
 from hybrid.inputs.black_box import BlackBox
-from hybrid.inputs.fingerprint import fingerprint
+from hybrid.inputs.fingerprint import digest, fingerprint
 from hybrid.inputs.task import Task
 from hybrid.options import Mode, Settings
 from hybrid.runtime.limits import Limits
-from interval.least_squares.array_model import ArrayModel, takes_arrays
+from interval.least_squares.array_model import ArrayModel, compact_form, takes_arrays
 from interval.options import resolve
 from interval.search import Array, Program
 
@@ -44,8 +44,15 @@ class Request:
         s = self.settings
         eps_abs = None if s.eps_abs == s.eps_obj else s.eps_abs
         model = self._fingerprint(self.checkpoint)
+        if s.eps_ineq and (hard := self._hard_constraints()):  # the fingerprint does not tell them apart
+            model = digest([model, hard])
         identity = Identity(model, s.eps_obj, s.eps_eq, self.eps_x, s.eps_ineq, eps_abs)
         return open_checkpoint(self.checkpoint, identity, self.task.former_fingerprint)
+
+    def _hard_constraints(self) -> list[int]:
+        model = self.task.source
+        constraints = () if isinstance(model, BlackBox) else compact_form(model).constraints
+        return [k for k, each in enumerate(constraints) if each.is_hard]
 
     def _fingerprint(self, path: Path) -> str:
         """The plain graph of a fit to long arrays is made only to know a checkpoint that is keyed by it."""

@@ -178,3 +178,13 @@ def test_eps_ineq_does_not_switch_off_a_rule_of_logic(rule, eps_ineq):
 def test_eps_ineq_widens_each_side_of_a_plain_combination(rule):
     result = solve_hybrid(lambda x: abs(x[0] - 3), [(0, 6)], constraints=rule, eps_ineq=0.25)
     assert result.lower_bound <= 1.75 <= result.upper_bound < 1.76
+
+
+def test_a_checkpoint_tells_a_rule_of_logic_from_the_same_formula_with_a_tolerance(tmp_path):
+    def solve(rule):
+        options = {"integrality": True, "eps_ineq": 0.5, "checkpoint": tmp_path / "saved"}
+        return solve_hybrid(lambda n: n[0] ** 2, [(0, 6)], constraints=rule, **options)
+
+    assert solve(lambda n: n[0] != n[0] ** 3).fun == solve(lambda n: n[0] != n[0] ** 3).fun == 4
+    with pytest.raises(ModelError, match="another model"):
+        solve(lambda n: -abs(n[0] - n[0] ** 3) < 0)
