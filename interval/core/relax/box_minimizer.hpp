@@ -21,6 +21,7 @@ public:
     bool descend(const Box& box, const Point& start) {
         if (!sqp_) sqp_.emplace(confined_.emplace(program_), effort_);
         for (int i = 0; i < program_.dimension(); ++i) confined_->variables[i] = {{box.x[i], box.x[i]}};
+        sqp_->forget_domains();
         return sqp_->minimize(point_ = start, infinity);
     }
 

@@ -15,6 +15,7 @@ public:
     // Moves x towards a local minimizer, with its integers fixed. It gives up early on one that will not get
     // below `to_beat`. Returns true when x is nearly feasible.
     bool minimize(Point& x, double to_beat);
+    void forget_domains() { tangents_.forget_domains(); }
 
     // After minimize: the weight of each function in the Lagrangian, and whether the steps became negligible.
     std::span<const double> multipliers() const { return multipliers_; }

@@ -18,6 +18,7 @@ public:
 
     // As `clamp_to_domain`. A variable to which the constraints leave a single value also gets that value.
     void clamp(Point& x);
+    void forget_domains() { domains_.clear(); }  // after a change to those of the program
 
     // `at` has been differentiated at x. Steps aim inside each range by `caution` times the rounding error.
     void place(const Evaluator& at, const Point& x, double caution);

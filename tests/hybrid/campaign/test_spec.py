@@ -1,4 +1,5 @@
 import math
+import tomllib
 
 import pytest
 
@@ -101,7 +102,7 @@ def test_a_bad_row_of_a_reference_is_refused(tmp_path, row):
     ],
 )
 def test_the_projects_own_campaigns_can_be_read(path):
-    is_public = "\nfolder =" in path.read_text()
-    campaign = read_campaign(path, [{"folder": SHARED / "problems"}] if is_public else [])
+    folder = tomllib.loads(path.read_text()).get("folder")
+    campaign = read_campaign(path, [{"folder": SHARED / folder.partition("shared/")[2]}] if folder else [])
     assert all(source.known for source in campaign.problems) == ("\nreference =" in path.read_text())
     assert read_setup(campaign).space.distributions
