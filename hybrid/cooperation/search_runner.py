@@ -6,6 +6,7 @@ from time import perf_counter
 
 from hybrid.cooperation.exchange import Exchange, Side
 from hybrid.cooperation.search_factory import Search, SearchMaker, frontier_to_resume
+from hybrid.environment.garbage import collecting_seldom
 from hybrid.runtime.request import Request
 from interval.search import Step
 
@@ -19,6 +20,7 @@ class SearchRunner:
         self.times = {"search_seconds": 0.0, "gil_wait_seconds": 0.0}
 
     @cached_property
+    @collecting_seldom()
     def search(self) -> Search:
         request = self._request
         return self._maker(request.program, request.settings, request.eps_x, frontier_to_resume(request))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import closing
 
+from hybrid.environment.garbage import collecting_seldom
 from hybrid.inputs.task import Task
 from hybrid.observers.progress_line import ProgressLine
 from hybrid.runtime.limits import STOPS, Limits, status_of
@@ -18,7 +19,7 @@ def read_within(limits: Limits, read: Callable[[], Task], *, maximize: bool, pro
             line.write(f"{limits.seconds():.1f} s  reading the model")
 
     try:
-        with closing(ProgressLine()) as line, polling(check):
+        with closing(ProgressLine()) as line, polling(check), collecting_seldom():
             return read()
     except STOPS as stop:
         return Task.unread(status_of(stop), maximize)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from evolution import EvolutionOptions, Landscape
+from hybrid.environment.garbage import collecting_seldom
 from hybrid.formats.checkpoint import Checkpoint, Identity, Totals, open_checkpoint, read_checkpoint
 from hybrid.inputs.black_box import BlackBox
 from hybrid.inputs.fingerprint import digest, fingerprint
@@ -67,6 +68,7 @@ class Request:
         return Totals() if self.saved is None else self.saved.totals
 
     @cached_property
+    @collecting_seldom()
     def program(self) -> Program:
         """The model in the core. A black box has none."""
         assert not isinstance(self.task.source, BlackBox)
