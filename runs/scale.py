@@ -34,7 +34,7 @@ def smoothing(n: int) -> Problem:
 def measure(name: str, n: int) -> str:
     problem = {"covering": covering, "smoothing": smoothing}[name](n)
     started = time.process_time()
-    result = solve_hybrid(problem, mode="interval", threads=1, eps_obj=1e-6)
+    result = solve_hybrid(problem, mode="interval", threads=1, eps_obj=1e-6, time_limit=120)
     seconds, megabytes = (
         time.process_time() - started,
         resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
@@ -44,7 +44,7 @@ def measure(name: str, n: int) -> str:
 
 if __name__ == "__main__":
     print("| Model | Variables | Status | CPU seconds | Peak MB |\n| --- | --- | --- | --- | --- |")
-    for name, sizes in {"covering": (500, 5_000, 50_000), "smoothing": (500, 5_000)}.items():
-        for size in sizes:
+    for name in ("covering", "smoothing"):
+        for size in (500, 5_000, 50_000):
             with ProcessPoolExecutor(1) as process:
                 print(process.submit(measure, name, size).result(), flush=True)

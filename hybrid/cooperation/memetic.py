@@ -89,6 +89,11 @@ class MemeticSearch:
         return self._gained_at > 0
 
     @property
+    def is_promising(self) -> bool:
+        """Samples seldom meet an equality. With one, the population must first show that it can lead."""
+        return self.has_gained or not _has_equalities(self._landscape.ranges)
+
+    @property
     def stalled_effort(self) -> int:
         """The effort since the last gain beyond the tolerance."""
         return self.effort - self._gained_at
@@ -194,7 +199,11 @@ class MemeticSearch:
             self._gained_at = self.effort
 
 
+def _has_equalities(ranges: Array) -> bool:
+    return bool(np.isfinite(ranges).all(axis=1).any())
+
+
 def _ratios(ranges: Array) -> tuple[float, float]:
-    if np.isfinite(ranges).all(axis=1).any():
+    if _has_equalities(ranges):
         return EQUALITY_RATIOS
     return INEQUALITY_RATIOS if len(ranges) else FREE_RATIOS

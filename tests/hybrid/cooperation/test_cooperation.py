@@ -196,14 +196,27 @@ def test_solves_run_under_joblib():
 
 
 def test_a_population_that_improves_takes_the_time_of_a_search_that_does_not():
-    def rest(gaps, improved_at, generations=4000):
+    def rest(gaps, improved_at, is_promising=True):
         duty_cycle = DutyCycle(workers=1)
         for doubling, gap in enumerate(gaps):
             step = Step(None, 1900 - gap, ProvenPoint(np.zeros(1), 1900.0), 1, 1, 0.0)
             duty_cycle.note(step, work=100 << doubling)
-        population = SimpleNamespace(generations=generations, improved_at=improved_at)
-        return duty_cycle.rest(SimpleNamespace(population=population, stalled_effort=900, has_gained=True))
+        population = SimpleNamespace(generations=4000, improved_at=improved_at)
+        state = {"stalled_effort": 900, "has_gained": True, "is_promising": is_promising}
+        return duty_cycle.rest(SimpleNamespace(population=population, **state))
 
     assert rest([5, 5, 5], improved_at=3000) < 1 < rest([5, 2, 1], improved_at=3000)
     assert rest([5, 5, 5], improved_at=100) > 1
-    assert rest([5, 5, 5], improved_at=3, generations=3) < 1 < rest([5, 5], improved_at=3, generations=3)
+    assert rest([5, 5, 5], improved_at=3000, is_promising=False) > 1
+
+
+def test_a_young_population_takes_that_time_only_while_better_points_turn_up():
+    def claim(values):
+        duty_cycle = DutyCycle(workers=1)
+        for doubling, value in enumerate(values):
+            duty_cycle.note(Step(None, 0.0, ProvenPoint(np.zeros(1), value), 1, 1, 0.0), work=100 << doubling)
+        population = SimpleNamespace(generations=3, improved_at=3)
+        return duty_cycle.claim(SimpleNamespace(population=population, is_promising=True))
+
+    assert claim([9.0, 8.0, 7.0]) > 0.5
+    assert claim([9.0, 8.0]) is claim([9.0, 8.0, 8.0]) is None
