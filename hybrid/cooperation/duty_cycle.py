@@ -27,9 +27,9 @@ RECORDED_GROWTH = 1.05
 # Beside a search without progress, a sampling population claims this share of a core while it makes progress
 # itself: while its record has improved within this share of its generations, or within this many.
 STALLED_SEARCH_CLAIM, RECENT_SHARE, RECENT_GENERATIONS = 0.8, 0.75, 500
-# An easy problem is over before the claim begins, at this generation. A costly function takes long to get
-# there, so this much work of the search will do as well, if its later half has seen a better point.
-FIRST_CLAIM_AT, FIRST_CLAIM_WORK = 50, 250
+# An easy problem is over before the claim begins. That is at this generation, or, as a generation of a costly
+# function takes long, after this much work of the search, whose own local solver has had its chance by then.
+FIRST_CLAIM_AT, FIRST_CLAIM_WORK = 50, 2000
 # Once the gap is narrow, the population may work as little as 4% of the time.
 LONGEST_REST = 24.0
 
@@ -42,7 +42,7 @@ class DutyCycle:
         self._leading_rest = max(0.0, 1 / (LEADING_SHARE * workers) - 1)
         self._gap_is_wide = self._gap_is_open = True
         self._search_progresses = True
-        self._work, self._upper_bound, self._improved_at = 0.0, math.inf, 0.0
+        self._work = 0.0
         self._bounds = deque([(0.0, -math.inf)])  # each new lower bound, after the work that it took
 
     def note(self, step: Step, work: float) -> None:
@@ -51,8 +51,6 @@ class DutyCycle:
         if step.incumbent is not None:
             self._gap_is_wide = upper - lower > WIDE_GAP * max(1.0, abs(upper))
             self._gap_is_open = upper - lower > OPEN_GAP * max(1.0, abs(upper))
-        if upper < self._upper_bound - OPEN_GAP * max(1.0, abs(upper)):
-            self._upper_bound, self._improved_at = upper, work
         bounds, self._work = self._bounds, work
         if lower > bounds[-1][1] and work > RECORDED_GROWTH * bounds[-1][0]:
             bounds.append((work, lower))
@@ -70,7 +68,7 @@ class DutyCycle:
         if memetic is None or self._search_progresses or not memetic.is_promising:
             return None
         generations, improved_at = memetic.population.generations, memetic.population.improved_at
-        if generations < FIRST_CLAIM_AT and not FIRST_CLAIM_WORK <= self._work < 2 * self._improved_at:
+        if generations < FIRST_CLAIM_AT and self._work < FIRST_CLAIM_WORK:
             return None
         is_recent = generations - improved_at < max(RECENT_SHARE * generations, RECENT_GENERATIONS)
         return STALLED_SEARCH_CLAIM if is_recent else None

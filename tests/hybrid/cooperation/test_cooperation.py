@@ -210,13 +210,13 @@ def test_a_population_that_improves_takes_the_time_of_a_search_that_does_not():
     assert rest([5, 5, 5], improved_at=3000, is_promising=False) > 1
 
 
-def test_a_young_population_takes_that_time_only_while_better_points_turn_up():
-    def claim(values):
+def test_a_population_of_few_generations_takes_that_time_only_from_a_long_search():
+    def claim(work):
         duty_cycle = DutyCycle(workers=1)
-        for doubling, value in enumerate(values):
-            duty_cycle.note(Step(None, 0.0, ProvenPoint(np.zeros(1), value), 1, 1, 0.0), work=100 << doubling)
+        for each in (1, work):
+            duty_cycle.note(Step(None, 0.0, ProvenPoint(np.zeros(1), 9.0), 1, 1, 0.0), each)
         population = SimpleNamespace(generations=3, improved_at=3)
         return duty_cycle.claim(SimpleNamespace(population=population, is_promising=True))
 
-    assert claim([9.0, 8.0, 7.0]) > 0.5
-    assert claim([9.0, 8.0]) is claim([9.0, 8.0, 8.0]) is None
+    assert claim(500) is None
+    assert claim(5000) > 0.5
