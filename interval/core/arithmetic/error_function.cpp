@@ -26,7 +26,7 @@ Interval erf_by_series(double x) {
 // For x >= 1, erfc(x) = bell(x) / t(1), where t(n) = x + (n/2) / t(n + 1) (DLMF 7.9.1). All is positive, so
 // t(n) >= x. After n steps that doubt is about exp(-2 x sqrt(2n)), which the length brings below 2^-53.
 Interval erfc_by_fraction(double x) {
-    if (x > 28) return {0, std::numeric_limits<double>::denorm_min()};  // erfc(x) < exp(-784) < 2^-1074
+    if (!(x <= 28)) return {0, std::numeric_limits<double>::denorm_min()};  // erfc(x) < exp(-784) < 2^-1074
     Interval tail = Interval::at_least(x);
     for (int n = 14 + static_cast<int>(220 / (x * x)); n >= 1; --n) tail = x + 0.5 * n / tail;
     return nonnegative(bell(x) / tail);

@@ -142,6 +142,7 @@ double estimate_node(const Tape& tape, int i, std::span<const Interval> ranges, 
     if (node.op == Op::unary) value = node.unary->image(at[in[0]], node.parameter).hi();
     if (node.op == Op::binary) value = node.binary->image(at[in[0]], at[in[1]]).hi();
     if (node.op == Op::select) value = at[in[at[in[0]] <= 0 ? 1 : 2]];
+    if (ranges[i].is_empty()) return 0;  // It has no member, but the next operation needs a number.
     return std::isfinite(value) ? ranges[i].clamp(value) : ranges[i].mid();
 }
 
