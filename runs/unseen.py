@@ -23,7 +23,7 @@ from hybrid.campaign.peers.ibexopt import solve_text
 from hybrid.campaign.record import Answer
 from hybrid.options import Settings
 
-LIMIT, PATIENCE, LEAST_SECONDS = 4.0, 10.0, 1e-3
+LIMIT, OUR_LIMIT, PATIENCE, LEAST_SECONDS = 4.0, 60.0, 10.0, 1e-3
 # The rows of the table, by the seconds that IbexOpt takes.
 CLASSES = {"over 0.1 s": (0.1, math.inf), "0.01 to 0.1 s": (0.01, 0.1), "under 0.01 s": (-math.inf, 0.01)}
 TRIVIAL = "variables x in [0, 1]; minimize x;"
@@ -64,10 +64,11 @@ def measure(path: Path, start_up: float) -> Row | None:
     started = process_time()
     problem = load(path)
     loaded = process_time()
-    ours = solve_hybrid(problem, seed=1, time_limit=60)
+    ours = solve_hybrid(problem, seed=1, time_limit=OUR_LIMIT)
     ended = process_time()
     if ours.status not in ("optimal", "infeasible"):
         print(f"{path}: left open, as {ours.status}")
+        ended = loaded + OUR_LIMIT  # giving up early must not count as a win
     if max(ours.lower_bound, theirs.lower_bound) > min(ours.upper_bound, theirs.upper_bound):
         print(f"{path}: CONTRADICTS IbexOpt's {theirs.lower_bound} to {theirs.upper_bound}:\n{ours}")
     return Row((ended - started, their_seconds - start_up), (ended - loaded, theirs.cpu_seconds))
